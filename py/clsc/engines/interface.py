@@ -1,0 +1,64 @@
+"""The one question that every engine answers. Every objective here is minimised."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from math import inf
+from typing import Protocol
+
+from clsc.model.matrix import Block, Flags, Floats, Objective
+
+Vector = tuple[float, ...]
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"  # within the gap asked for
+    FEASIBLE = "feasible"  # stopped at a limit, with a solution
+    LIMIT = "limit"  # stopped at a limit, with none
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Minimise `weights @ objectives` subject to `objectives <= upper`."""
+
+    weights: Vector
+    upper: Vector
+    fixed: Mapping[int, float] = field(default_factory=dict)  # column to value, for integer columns
+    excluded: tuple[tuple[int, ...], ...] = ()  # designs ruled out, each as its binary columns that are 1
+    start: Floats | None = None  # a solution that satisfies all of the above
+    gap: float = 0.0  # relative to the weighted objective, constants included
+    time_limit: float = inf
+    careful: bool = False  # no presolve and the tightest integrality tolerance: for confirming a doubtful answer
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    status: Status
+    objectives: Vector = ()  # with `solution`, present if and only if the status is OPTIMAL or FEASIBLE
+    solution: Floats | None = None  # a value per column of the layout
+    bound: float = -inf  # proven: no solution has a lower weighted objective
+    message: str = ""  # why it failed; if unbounded, a variable that runs away where one is known
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the numbers in questions and answers stand for."""
+
+    objectives: tuple[Objective, ...]  # those chosen, in order; a maximised one is negated in questions and answers
+    variables: tuple[Block, ...]
+    integer: Flags
+    binary: Flags
+
+
+class Engine(Protocol):
+    """A loaded model and instance. No question leaves a trace on the answer to the next."""
+
+    layout: Layout
+
+    def solve(self, question: Question, stop: Callable[[], bool] | None = None) -> Answer:
+        """Answer; where the solver allows it, end as at a time limit once `stop()` is true."""
+
+    def close(self) -> None: ...

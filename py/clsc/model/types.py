@@ -1,0 +1,48 @@
+"""What a model declares."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+Member = str | int | float  # a whole number is always an int; 1 and "1" are different members
+Key = tuple[Member, ...]
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """One set, parameter, variable, objective or constraint."""
+
+    name: str
+    line: int
+    description: str = ""  # its comment
+    keys: tuple[str, ...] = ()  # a distinct column heading per subscript: the set's name where there is one
+    key_sets: tuple[str | None, ...] = ()  # per subscript, the one-dimensional declared set that it runs over, if any
+    domain: str = ""  # the indexing expression with its braces, as MathProg reads it
+    dimen: int = 1  # of a set's members
+    computed: bool = False  # the model defines it, so data may not
+    default: str | None = None  # the default's expression
+    symbolic: bool = False
+    integer: bool = False  # true of a binary too
+    binary: bool = False
+    maximize: bool = False
+
+
+@dataclass(frozen=True)
+class Model:
+    """A `.mod` file, read. Each dict is in the order of declaration."""
+
+    path: Path
+    source: str  # the user's text, decoded, with plain line ends
+    text: str  # what engines load: no commands or data, each objective a free variable of its name; same line numbers
+    sets: dict[str, Declaration]
+    params: dict[str, Declaration]
+    variables: dict[str, Declaration]  # the user's own, without the objectives' variables
+    objectives: dict[str, Declaration]
+    constraints: dict[str, Declaration]
+    prefix: str  # no name in the model starts with it, so generated names do
+    data: str = ""  # the file's `data;` section, after as many blank lines as keep its line numbers
+    notes: tuple[str, ...] = ()  # what was skipped, for the user
+    needs_ampl: str | None = None  # why MathProg cannot read it, with file, line and construct
+
+    @property
+    def name(self) -> str:
+        return self.path.stem

@@ -1,0 +1,90 @@
+"""What a run or a sweep found, as pandas tables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """An objective or a scalar variable."""
+
+    name: str
+    column: str  # its heading in the tables: the name, with `_model` added if one of clsc's own columns has it
+    description: str = ""
+    maximize: bool = False
+
+
+@dataclass(frozen=True)
+class Variable:
+    """An indexed variable, or a scalar one with no keys."""
+
+    name: str
+    keys: tuple[str, ...]  # the headings of its key columns
+    key_sets: tuple[str | None, ...]  # per key, the set that it runs over, if a plain one
+    description: str = ""
+    binary: bool = False
+
+
+@dataclass
+class Summary:
+    """What was run and how it ended: the content of run.json that people read."""
+
+    model: str
+    instance: str
+    method: str  # single, payoff, augmecon2, epsilon, weighted, exact or nsga2
+    engine: str  # ampl or embedded
+    solver: str
+    status: str  # complete, partial, infeasible, unbounded or failed
+    started: str  # ISO date and time
+    seconds: float
+    solves: int
+    objectives: list[Quantity]
+    components: list[Quantity]  # the scalar variables
+    variables: list[Variable]
+    weights: list[float]  # of the utility, summing to 1
+    options: dict[str, object]
+    versions: dict[str, str]
+    notes: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)  # of a partial result: each range or scenario still open, in words
+
+
+@dataclass
+class Result:
+    """One run. Its tables have the columns of the CSV files of the same names, and may have no rows."""
+
+    summary: Summary
+    payoff: pd.DataFrame
+    front: pd.DataFrame
+    solutions: dict[str, pd.DataFrame]  # per variable: point, its keys, value
+    folder: Path | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.summary.status == "complete"
+
+    @property
+    def recommended(self) -> pd.Series | None:
+        """The front's row with the highest utility."""
+        chosen = self.front[self.front["recommended"] == 1]
+        return chosen.iloc[0] if len(chosen) else None
+
+
+@dataclass
+class SweepResult:
+    """A sweep. Each scenario's solutions stay on disk, in `scenarios/` of the folder."""
+
+    summary: Summary
+    table: pd.DataFrame  # sweep.csv: scenario, the varied columns, the front's columns, message
+    varied: list[str]  # the headings of the varied values, such as `demand*`; a value may be a number, text or missing
+    designs: pd.DataFrame  # design, variable, site: a row per binary entry that is 1; labels hold across scenarios
+    folder: Path | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.summary.status == "complete"
