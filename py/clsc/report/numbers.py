@@ -1,0 +1,81 @@
+"""How numbers read: 510,000 and 11,975,915.29, with as many digits as it takes to tell a column's values apart."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+SIGNIFICANT = 6
+MOST_SIGNIFICANT = 15  # all that a spreadsheet keeps
+PLAIN_RANGE = (1e-4, 1e15)  # a column whose largest value is outside it is written with exponents
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """The format of one column, as text and as Excel spells it."""
+
+    decimals: int = 0
+    exponent: bool = False
+    percent: bool = False
+
+    def text(self, value: float) -> str:
+        if value == 0:
+            return "0%" if self.percent else "0"
+        if not math.isfinite(value):
+            return "infinite" if value > 0 else "-infinite"
+        if self.percent:
+            return f"{100 * value:.2g}%" if self._vanishes(100 * value) else f"{value:,.{self.decimals}%}"
+        if self.exponent:
+            return f"{value:.{self.decimals}e}"
+        if self._vanishes(value):
+            return f"{value:.3g}"
+        return f"{value:,.{0 if self._whole(value) else self.decimals}f}"
+
+    def excel(self, value: float) -> str:
+        fraction = "." + "0" * self.decimals if self.decimals else ""
+        if self.percent:
+            return "0.0E+00%" if self._vanishes(100 * value) else f"0{fraction}%"
+        if self.exponent:
+            return f"0{fraction}E+00" if value else "0"
+        if self._vanishes(value):
+            return "0.00E+00"
+        # An underscore leaves room for the next character, so whole numbers line up with the others.
+        return "#,##0" + ("".join(f"_{c}" for c in fraction) if self._whole(value) else fraction)
+
+    def _whole(self, value: float) -> bool:
+        return round(value, self.decimals) == round(value)
+
+    def _vanishes(self, value: float) -> bool:
+        return value != 0 and round(value, self.decimals) == 0
+
+
+PERCENT = Numbers(2, percent=True)
+
+
+def fit(values: Iterable[object], apart: bool = False) -> Numbers:
+    """The shortest format that suits the numbers among `values`. With `apart`, different values read differently."""
+    distinct = {float(value) for value in values if isinstance(value, int | float) and math.isfinite(value)}
+    largest = max(map(abs, distinct), default=0)
+    if largest == 0:
+        return Numbers()
+    magnitude = math.floor(math.log10(largest))
+    exponent = not PLAIN_RANGE[0] <= largest < PLAIN_RANGE[1]
+    before_point = 1 if exponent else magnitude + 1
+    kind = "e" if exponent else "f"
+    usual = max(2, SIGNIFICANT - before_point)
+
+    # Values that end within a digit of the usual length are shown in full, and without padding.
+    for decimals in range(usual + 2):
+        if all(math.isclose(float(f"{value:.{decimals}{kind}}"), value, rel_tol=1e-13) for value in distinct):
+            usual = decimals
+            break
+    if apart:
+        # Values that agree in twelve digits differ by a solver's rounding, which is not worth showing.
+        wanted = len({f"{value:.11e}" for value in distinct})
+        for decimals in range(usual, MOST_SIGNIFICANT - before_point + 1):
+            if len({f"{value:.{decimals}{kind}}" for value in distinct}) >= wanted:
+                return Numbers(decimals, exponent)
+    return Numbers(usual, exponent)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,128 @@
+"""Tables as plain data, which the terminal, the workbook and the page each draw in their own way."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from clsc.report.numbers import PERCENT, Numbers, fit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from clsc.study.result import Quantity, Result, Summary
+
+MEANINGS = {
+    "optimised": "The objective optimised first; the others are then made as good as that allows.",
+    "status": "optimal: proven. feasible: stopped at a limit, within the gap. heuristic: found by search, not proven.",
+    "gap": "How far the point may be from optimal, relative to its value. Blank: no bound is known.",
+    "design": "Points with the same label have the same values of the binary variables.",
+    "utility": "Weighted score, from 0 (worst on the front in every objective) to 1 (best in every objective).",
+    "recommended": "1 for the point with the highest utility.",
+    "joins_next": "1 where the straight line to the next row is on the front.",
+    "attained": "0 for an open end, which the front approaches but another point dominates.",
+}
+
+
+@dataclass
+class Column:
+    heading: str
+    values: list[Any]  # None where missing
+    numbers: Numbers | None = None  # None for labels and members, which are shown as they are
+    description: str = ""
+
+    def text(self, value: Any) -> str:
+        if value is None:
+            return ""
+        return self.numbers.text(value) if self.numbers and not isinstance(value, str) else label(value)
+
+    def texts(self) -> list[str]:
+        return [self.text(value) for value in self.values]
+
+
+@dataclass
+class Table:
+    title: str
+    columns: list[Column]
+    note: str = ""
+    marked: set[int] = field(default_factory=set)  # rows that stand out, as the recommendation does
+    flagged: set[int] = field(default_factory=set)  # rows to be wary of: unproven, or without a result
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def __getitem__(self, heading: str) -> Column:
+        return next(column for column in self.columns if column.heading == heading)
+
+    def texts(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.texts() for column in self.columns), strict=True))
+
+    def only(self, headings: Iterable[str]) -> Table:
+        wanted = set(headings)
+        return replace(self, columns=[column for column in self.columns if column.heading in wanted])
+
+    def take(self, rows: Sequence[int]) -> Table:
+        return replace(
+            self,
+            columns=[replace(column, values=[column.values[row] for row in rows]) for column in self.columns],
+            marked={new for new, old in enumerate(rows) if old in self.marked},
+            flagged={new for new, old in enumerate(rows) if old in self.flagged},
+        )
+
+
+def label(value: object) -> str:
+    """A member or a varied value as it was typed: 2 rather than 2.0, and 2030 without a comma."""
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def cells(frame: pd.DataFrame, heading: str) -> list[Any]:
+    """A column as Python values, with None for whatever is missing, the column itself included."""
+    if heading not in frame:
+        return [None] * len(frame)
+    column = frame[heading]
+    return [None if gone else value for value, gone in zip(column.tolist(), column.isna().tolist(), strict=True)]
+
+
+def measured(heading: str, values: list[Any], description: str = "", apart: bool = False) -> Column:
+    return Column(heading, values, fit(values, apart), description)
+
+
+def sense(objective: Quantity) -> str:
+    return "maximise" if objective.maximize else "minimise"
+
+
+def results_table(title: str, frame: pd.DataFrame, summary: Summary) -> Table:
+    """A table with the front's columns, or some of them, each in its format and with its meaning."""
+    objectives = {objective.column: objective for objective in summary.objectives}
+    components = {component.column: component for component in summary.components}
+    columns = []
+    for heading in frame.columns:
+        values = cells(frame, heading)
+        if objective := objectives.get(heading):
+            description = f"{objective.description} ({sense(objective)})".strip()
+            columns.append(measured(heading, values, description, apart=True))
+        elif component := components.get(heading):
+            columns.append(measured(heading, values, component.description))
+        else:
+            numbers = {"gap": PERCENT, "utility": Numbers(6)}.get(heading)
+            columns.append(Column(heading, values, numbers, MEANINGS.get(heading, "")))
+    return Table(
+        title,
+        columns,
+        marked={row for row, chosen in enumerate(cells(frame, "recommended")) if chosen == 1},
+        flagged={row for row, status in enumerate(cells(frame, "status")) if status not in FINISHED},
+    )
+
+
+FINISHED = (None, "optimal", "heuristic")
+
+
+def payoff_table(result: Result) -> Table:
+    table = results_table("Payoff table", result.payoff, result.summary)
+    table.note = "Each row optimises one objective first, and then the others as far as that allows."
+    return table
+
+
+def front_table(result: Result) -> Table:
+    return results_table("Front" if len(result.summary.objectives) > 1 else "Solution", result.front, result.summary)
