@@ -1,1 +1,1 @@
-"""."""
+"""Solving: two engines behind the interface in `interface.py`."""

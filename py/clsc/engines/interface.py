@@ -29,6 +29,7 @@ class Question:
     fixed: Mapping[int, float] = field(default_factory=dict)  # column to value, for integer columns
     excluded: tuple[tuple[int, ...], ...] = ()  # designs ruled out, each as its binary columns that are 1
     start: Floats | None = None  # a solution that satisfies all of the above
+    start_value: float = inf  # its weighted objective
     gap: float = 0.0  # relative to the weighted objective, constants included
     time_limit: float = inf
     careful: bool = False  # no presolve and the tightest integrality tolerance: for confirming a doubtful answer
@@ -41,6 +42,7 @@ class Answer:
     solution: Floats | None = None  # a value per column of the layout
     bound: float = -inf  # proven: no solution has a lower weighted objective
     message: str = ""  # why it failed; if unbounded, a variable that runs away where one is known
+    others: tuple[tuple[Vector, Floats], ...] = ()  # more solutions of the model met on the way, with their objectives
 
 
 @dataclass(frozen=True)

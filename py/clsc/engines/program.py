@@ -42,6 +42,7 @@ class Outcome:
     solution: Floats | None = None  # at full precision
     bound: float = -inf  # offset included
     message: str = ""
+    others: tuple[Floats, ...] = ()  # solutions met on the way
 
 
 class Backend(Protocol):

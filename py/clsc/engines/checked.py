@@ -1,0 +1,184 @@
+"""An engine whose answers have been checked.
+
+Solvers accept a binary of 1e-7 as 0, which lets flow through a closed site of a big-M model, and their presolve has
+called feasible models infeasible and worse points optimal.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf, isinf
+
+import numpy as np
+
+from clsc.engines.interface import Answer, Engine, Question, Status, Vector
+from clsc.engines.structure import select
+from clsc.model.matrix import Floats, Matrix
+
+MAX_BRANCHES = 100
+REPAIR_SECONDS = 1.0  # even past a time limit: an incumbent is worth nothing until it is checked
+
+
+class CheckedEngine:
+    """Without a matrix (a model that only AMPL reads), a solution is checked by solving with its integers fixed."""
+
+    def __init__(self, engine: Engine, matrix: Matrix | None) -> None:
+        self.layout = engine.layout
+        self._engine = engine
+        self._integers = np.flatnonzero(self.layout.integer)
+        self._rows = None if matrix is None else _Rows(matrix, engine)
+        self._deadline = inf
+        self._branches = 0
+        self._stop: Callable[[], bool] | None = None
+
+    def solve(self, question: Question, stop: Callable[[], bool] | None = None) -> Answer:
+        self._deadline, self._branches, self._stop = time.monotonic() + question.time_limit, 0, stop
+        answer = self._solve(question)
+        others = (self._clean(x) for _, x in answer.others)
+        return replace(answer, others=tuple(other for other in others if other))
+
+    def close(self) -> None:
+        self._engine.close()
+
+    def _solve(self, question: Question) -> Answer:
+        raw = self._engine.solve(replace(question, time_limit=max(self._deadline - time.monotonic(), 0.0)), self._stop)
+        if _doubtful(question, raw):
+            if not question.careful:
+                return self._solve(replace(question, careful=True))
+            if question.start is not None and raw.status != Status.FAILED:
+                return Answer(Status.FAILED, message="the solver's answer contradicts a known solution")
+        if raw.solution is None:
+            return raw
+        answer = self._rounded(question, raw)
+        if answer.solution is not None and not _worse(question, answer, _value(question, raw.objectives)):
+            return answer
+        if raw.status != Status.OPTIMAL:
+            return answer
+        if not question.careful:
+            again = self._solve(replace(question, careful=True))
+            return answer if again.status == Status.LIMIT and answer.solution is not None else again
+        return self._branch(question, raw.solution, answer)
+
+    def _rounded(self, question: Question, raw: Answer) -> Answer:
+        """The answer with whole integers, and the best flows for them; a LIMIT if there are none."""
+        assert raw.solution is not None
+        whole = np.round(raw.solution[self._integers])
+        exact = np.array_equal(whole, raw.solution[self._integers])
+        if self._rows is None and exact:
+            return raw
+        if self._rows and (clean := self._clean(raw.solution)) and self._rows.within(clean, question.upper):
+            return replace(raw, objectives=clean[0], solution=clean[1])
+        fixed = dict(zip(self._integers.tolist(), whole.tolist(), strict=True))
+        time_limit = max(self._deadline - time.monotonic(), REPAIR_SECONDS)
+        flows = self._engine.solve(replace(question, fixed=fixed, start=None, time_limit=time_limit))
+        if flows.solution is not None:
+            clean = self._clean(flows.solution) if self._rows else (flows.objectives, flows.solution)
+            if clean:
+                return replace(raw, objectives=clean[0], solution=clean[1])
+        return Answer(Status.LIMIT, bound=raw.bound)
+
+    def _clean(self, solution: Floats) -> tuple[Vector, Floats] | None:
+        """The solution with its integers rounded, and its objectives, if it then satisfies the model."""
+        if self._rows is None:
+            return None
+        solution = np.where(self.layout.integer, np.round(solution), solution)
+        return (self._rows.objectives(solution), solution) if self._rows.hold(solution) else None
+
+    def _branch(self, question: Question, solution: Floats, rounded: Answer) -> Answer:
+        """Split on a binary that the solver left almost whole, as it would have with no tolerance."""
+        suspicion = np.abs(solution - np.round(solution))
+        if self._rows:
+            suspicion += self._rows.in_broken_rows(np.where(self.layout.integer, np.round(solution), solution))
+        suspicion[~self.layout.binary] = 0.0
+        suspicion[list(question.fixed)] = 0.0
+        self._branches += 1
+        if not suspicion.any() or self._branches > MAX_BRANCHES:
+            message = "its solution breaks the model once integers are rounded; make the model's big-M numbers smaller"
+            status = Status.FAILED if rounded.solution is None else Status.FEASIBLE
+            return replace(rounded, status=status, message=message)
+        column = int(np.argmax(suspicion))
+        free = replace(question, start=None, start_value=inf)
+        sides = [self._solve(replace(free, fixed={**question.fixed, column: side})) for side in (0.0, 1.0)]
+        sides = [side for side in sides if side.status != Status.INFEASIBLE]
+        if not sides:
+            return Answer(Status.INFEASIBLE)
+        best = min(sides, key=lambda side: inf if side.solution is None else _value(question, side.objectives))
+        proven = all(side.status == Status.OPTIMAL for side in sides)
+        status = best.status if proven or best.solution is None else Status.FEASIBLE
+        return replace(best, status=status, bound=min(side.bound for side in sides))
+
+
+def _value(question: Question, objectives: Vector) -> float:
+    return float(np.dot(question.weights, objectives))
+
+
+def _worse(question: Question, answer: Answer, than: float) -> bool:
+    size = float(np.dot(np.abs(question.weights), np.abs(answer.objectives)))
+    slack = 1e-9 * max(size, abs(than)) + 1e-12 * max(np.abs(question.weights))
+    value = _value(question, answer.objectives)
+    return value > than + slack and not (question.gap and value - answer.bound <= question.gap * abs(value) + slack)
+
+
+def _doubtful(question: Question, answer: Answer) -> bool:
+    if answer.status == Status.INFEASIBLE:
+        whole_model = not question.fixed and not question.excluded and all(map(isinf, question.upper))
+        return whole_model or question.start is not None
+    if answer.status == Status.OPTIMAL:
+        return _worse(question, answer, question.start_value)
+    return answer.status == Status.FAILED
+
+
+class _Rows:
+    """The model as written, evaluated at a solution in the engine's order of columns."""
+
+    def __init__(self, matrix: Matrix, engine: Engine) -> None:
+        self._matrix, self._entry_rows = matrix, matrix.entry_rows
+        self._order = _column_order(matrix, engine)
+        chosen = select(matrix.objectives, [objective.name for objective in engine.layout.objectives])
+        signs = np.array([-1.0 if matrix.objectives[k].maximize else 1.0 for k in chosen])
+        self._costs, self._constants = matrix.costs[chosen] * signs[:, None], matrix.constants[chosen] * signs
+        largest = np.zeros(len(matrix.row_lower))
+        np.maximum.at(largest, self._entry_rows, np.abs(matrix.value))
+        self._tolerance = 2e-6 * np.clip(largest, 1e-12, 1.0)
+
+    def _own(self, solution: Floats) -> Floats:
+        idle = np.clip(0.0, self._matrix.col_lower, self._matrix.col_upper)
+        return np.where(self._order >= 0, solution[self._order], idle)
+
+    def objectives(self, solution: Floats) -> Vector:
+        return tuple((self._costs @ self._own(solution) + self._constants).tolist())
+
+    def within(self, point: tuple[Vector, Floats], upper: Vector) -> bool:
+        size = np.abs(self._costs) @ np.abs(self._own(point[1])) + np.abs(self._constants)
+        return bool(np.all(np.array(point[0]) <= np.array(upper) + 1e-12 * size))
+
+    def _broken(self, solution: Floats) -> Floats:
+        matrix = self._matrix
+        terms = matrix.value * self._own(solution)[matrix.index]
+        activity = np.bincount(self._entry_rows, terms, minlength=len(matrix.row_lower))
+        size = np.bincount(self._entry_rows, np.abs(terms), minlength=len(matrix.row_lower))
+        excess = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)
+        return (excess > self._tolerance + 1e-12 * size).astype(float)
+
+    def hold(self, solution: Floats) -> bool:
+        own = self._own(solution)
+        excess = np.maximum(self._matrix.col_lower - own, own - self._matrix.col_upper)
+        return not np.any(excess > 2e-6 + 1e-12 * np.abs(own)) and not self._broken(solution).any()
+
+    def in_broken_rows(self, solution: Floats) -> Floats:
+        """1 for each column that stands in a row that the solution breaks."""
+        columns = self._order[self._matrix.index[self._broken(solution)[self._entry_rows] > 0]]
+        flags = np.zeros(len(solution))
+        flags[columns[columns >= 0]] = 1.0
+        return flags
+
+
+def _column_order(matrix: Matrix, engine: Engine) -> np.ndarray:
+    """For each column of the matrix, the engine's column of the same name, or -1."""
+    if engine.layout.variables is matrix.variables:
+        return np.arange(len(matrix.integer))
+    position = {(b.name, key): b.start + i for b in engine.layout.variables for i, key in enumerate(b.keys)}
+    order = np.full(len(matrix.integer), -1)
+    for block in matrix.variables:
+        order[block.span] = [position.get((block.name, key), -1) for key in block.keys]
+    return order

@@ -1,0 +1,177 @@
+"""The embedded engine: a matrix from MathProg, solved by HiGHS or CBC."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from math import ceil, inf
+
+import numpy as np
+
+from clsc.engines.interface import Answer, Question, Status, Vector
+from clsc.engines.program import Backend, Outcome, Program, Rows
+from clsc.engines.structure import layout_of, minimised_costs, sparse_row, step_of, with_rows
+from clsc.engines.tighten import closed_columns, linking_rows, with_integer_bounds
+from clsc.model.matrix import Floats, Ints, Matrix, entry_name, locate
+
+Stop = Callable[[], bool] | None
+
+
+class EmbeddedEngine:
+    """Keeps two models: the MIP, with derived rows, and a plain LP that stays warm for questions with a fixed design."""
+
+    def __init__(
+        self, matrix: Matrix, objectives: Sequence[str] = (), solver: str = "highs", options: Mapping[str, str] = {}
+    ) -> None:
+        self.layout = layout_of(matrix, objectives)
+        self._solver, self._options = solver, dict(options)
+        self._backends: list[Backend] = []
+        self._matrix = matrix = _with_small_rows_scaled(with_integer_bounds(matrix))
+        self._costs, self._constants = minimised_costs(matrix, objectives)
+        self._steps = np.array([step_of(cost, matrix.integer) for cost in self._costs])
+        # Solvers' tolerances are absolute, so each objective's row counts steps, or typical coefficients.
+        self._units = np.array([step or _typical(cost) for step, cost in zip(self._steps, self._costs, strict=True)])
+        scaled = self._costs / self._units[:, None]
+        self._scaled = np.where(self._steps[:, None] > 0, np.round(scaled), scaled)
+        self._plain = with_rows(matrix, [sparse_row(cost, -inf, inf) for cost in self._scaled])
+        self._objective_rows = slice(len(matrix.row_lower), len(self._plain.row_lower))
+        self._lp = self._open(self._plain, relaxed=True)
+
+    def _open(self, matrix: Matrix, relaxed: bool = False) -> Backend:
+        rows = Rows(matrix.start, matrix.index, matrix.value, matrix.integer & (not relaxed))
+        if self._solver == "cbc":
+            from clsc.engines.cbc import CbcBackend
+
+            self._backends.append(CbcBackend(rows, self._options))
+        else:
+            from clsc.engines.highs import HighsBackend
+
+            self._backends.append(HighsBackend(rows, self._options))
+        return self._backends[-1]
+
+    @cached_property
+    def _closed(self) -> dict[int, list[int]]:
+        return closed_columns(self._matrix)
+
+    @cached_property
+    def _tight(self) -> Matrix:
+        return with_rows(self._plain, linking_rows(self._matrix, self._closed))
+
+    @cached_property
+    def _mip(self) -> Backend:
+        return self._open(self._tight)
+
+    def solve(self, question: Question, stop: Stop = None) -> Answer:
+        deadline = time.monotonic() + question.time_limit
+        lower, upper = self._matrix.col_lower.copy(), self._matrix.col_upper.copy()
+        at, values = list(question.fixed), list(question.fixed.values())
+        lower[at], upper[at] = np.maximum(lower[at], values), np.minimum(upper[at], values)
+        if np.any(lower > upper):
+            return Answer(Status.INFEASIBLE)
+        integer = self._matrix.integer
+        mip = bool(np.any(lower[integer] < upper[integer]) or np.any(lower[integer] % 1))
+        backend, matrix = (self._mip, self._tight) if mip else (self._lp, self._plain)
+        row_upper = matrix.row_upper.copy()
+        limits = (np.array(question.upper) - self._constants) / self._units
+        row_upper[self._objective_rows] = np.where(self._steps > 0, np.floor(limits + 1e-6), limits)
+        weights = np.array(question.weights)
+        cost, unit = self._cost(weights)
+        program = Program(
+            *(cost, float(weights @ self._constants) / unit, lower, upper, matrix.row_lower, row_upper),
+            *(tuple(map(self._other_than, question.excluded)), question.start),
+            *(question.gap, question.time_limit, question.careful),
+        )
+        if mip and not question.careful:
+            program = replace(program, cuts=program.cuts + self._fewest_sites(program, deadline, stop))
+        outcome = backend.solve(replace(program, time_limit=max(deadline - time.monotonic(), 0.0)), stop)
+        if outcome.status == Status.UNBOUNDED:
+            return self._unbounded(backend, program, deadline, stop)
+        return self._answer(outcome, unit)
+
+    def _cost(self, weights: Floats) -> tuple[Floats, float]:
+        """The weighted objective's coefficients at a scale that suits the solver, and what one unit of it is worth."""
+        worth = np.abs(weights) * self._units
+        if weights.any() and np.all(self._steps[weights != 0] > 0):
+            unit = float(worth[weights != 0].min())  # whole coefficients let the solver prune by whole steps
+        else:
+            unit = _typical(weights @ self._costs) / 64
+        unit = max(unit, float(np.abs(weights @ self._costs).max(initial=0.0)) / 1e12)
+        return (weights * self._units / unit) @ self._scaled, unit
+
+    def _other_than(self, design: tuple[int, ...]) -> tuple[Ints, Floats, float]:
+        columns = np.flatnonzero(self.layout.binary).astype(np.int32)
+        return columns, np.where(np.isin(columns, design), -1.0, 1.0), 1.0 - len(design)
+
+    def _fewest_sites(self, program: Program, deadline: float, stop: Stop) -> tuple[tuple[Ints, Floats, float], ...]:
+        """For each kind of site, a row that opens as many as the relaxation needs, rounded up."""
+        cuts = []
+        for columns, fewest in self._site_counts(program, deadline, stop):
+            cuts.append((columns, np.ones(len(columns)), float(fewest)))
+        return tuple(cuts)
+
+    def _site_counts(self, program: Program, deadline: float, stop: Stop) -> list[tuple[Ints, int]]:
+        if hasattr(self, "_counts"):
+            return self._counts
+        counts = []
+        plain = self._plain
+        for block in plain.variables:
+            columns = np.array([c for c in range(block.start, block.span.stop) if c in self._closed], dtype=np.int32)
+            if len(columns) > 1:
+                cost = np.zeros(len(program.cost))
+                cost[columns] = 1.0
+                relaxed = Program(cost, 0.0, plain.col_lower, plain.col_upper, plain.row_lower, plain.row_upper)
+                outcome = self._lp.solve(replace(relaxed, time_limit=(deadline - time.monotonic()) / 4), stop)
+                if outcome.status == Status.OPTIMAL and (fewest := ceil(outcome.bound - 1e-4)) > 0:
+                    counts.append((columns, fewest))
+        self._counts: list[tuple[Ints, int]] = counts
+        return counts
+
+    def _answer(self, outcome: Outcome, unit: float) -> Answer:
+        answer = Answer(outcome.status, bound=outcome.bound * unit, message=outcome.message)
+        if outcome.solution is None:
+            return answer
+        others = tuple((self._objectives(x), x) for x in outcome.others)
+        return replace(answer, objectives=self._objectives(outcome.solution), solution=outcome.solution, others=others)
+
+    def _objectives(self, solution: Floats) -> Vector:
+        return tuple((self._costs @ solution + self._constants).tolist())
+
+    def _unbounded(self, backend: Backend, program: Program, deadline: float, stop: Stop) -> Answer:
+        """Solvers often say only "infeasible or unbounded". Settle it, and find a variable that runs away."""
+        anything = replace(program, cost=0 * program.cost, time_limit=max(deadline - time.monotonic(), 0.0))
+        found = backend.solve(anything, stop)
+        if found.solution is None:
+            return Answer(Status.INFEASIBLE if found.status == Status.UNBOUNDED else found.status, message=found.message)
+        rows = len(self._plain.row_lower)
+        directions = Program(
+            *(program.cost, 0.0),
+            *(np.where(np.isfinite(program.col_lower), 0.0, -1.0), np.where(np.isfinite(program.col_upper), 0.0, 1.0)),
+            *(np.where(np.isfinite(side[:rows]), 0.0, side[:rows]) for side in (program.row_lower, program.row_upper)),
+        )
+        ray = self._lp.solve(directions, stop).solution
+        if ray is None or program.cost @ ray >= 0:
+            return Answer(Status.FAILED, message="the solver calls the problem unbounded, but no variable runs away")
+        return Answer(Status.UNBOUNDED, message=entry_name(*locate(self.layout.variables, int(np.argmin(program.cost * ray)))))
+
+    def close(self) -> None:
+        while self._backends:
+            self._backends.pop().close()
+
+
+def _typical(coefficients: Floats) -> float:
+    """The median size of the non-zeros, as a power of two so that dividing by it is exact."""
+    sizes = np.sort(np.abs(coefficients[coefficients != 0]))
+    return float(2.0 ** np.round(np.log2(sizes[len(sizes) // 2]))) if len(sizes) else 1.0
+
+
+def _with_small_rows_scaled(matrix: Matrix) -> Matrix:
+    """A row of tiny coefficients would hold within the solver's tolerance whatever its variables did."""
+    largest = np.zeros(len(matrix.row_lower))
+    np.maximum.at(largest, matrix.entry_rows, np.abs(matrix.value))
+    factor = 2.0 ** -np.ceil(np.log2(np.where((largest > 0) & (largest < 1), largest, 1.0)))
+    return replace(
+        matrix,
+        value=matrix.value * factor[matrix.entry_rows],
+        row_lower=matrix.row_lower * factor,
+        row_upper=matrix.row_upper * factor,
+    )

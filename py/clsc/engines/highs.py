@@ -1,0 +1,143 @@
+"""HiGHS as a backend: one model stays loaded, and only bounds and costs change between solves."""
+
+from collections.abc import Callable, Mapping
+from math import inf
+from typing import Any
+
+import highspy
+import numpy as np
+
+from clsc.engines.interface import Status
+from clsc.engines.program import Outcome, Program, Rows
+from clsc.errors import InputError
+
+_MODEL = highspy.HighsModelStatus
+_LIMITS = (
+    _MODEL.kTimeLimit,
+    _MODEL.kIterationLimit,
+    _MODEL.kSolutionLimit,
+    _MODEL.kInterrupt,
+    _MODEL.kObjectiveTarget,
+    _MODEL.kObjectiveBound,
+    _MODEL.kMemoryLimit,
+)
+
+# A front is many similar solves, most of them from a good start, so the search for first solutions costs more than it
+# finds. Options that an older HiGHS lacks are passed over.
+LEAN: dict[str, Any] = {
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+}
+
+
+class HighsBackend:
+    def __init__(self, rows: Rows, options: Mapping[str, str]) -> None:
+        self._rows = rows
+        self._options = options
+        self._loaded: Program | None = None
+        self._stop: Callable[[], bool] | None = None
+        self._met: list[Any] = []
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)  # cores go to workers
+        self._highs.setOptionValue("small_matrix_value", 1e-12)
+        for name, value in LEAN.items():
+            self._highs.setOptionValue(name, value)
+        for name, text in options.items():
+            if self._highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
+                raise InputError(
+                    f"--solver-option {name}={text}: HiGHS has no such option, or does not take that value. "
+                    "See the list of options in HiGHS's manual."
+                )
+        self._highs.cbMipInterrupt.subscribe(self._interrupt)
+        self._highs.cbSimplexInterrupt.subscribe(self._interrupt)
+        self._highs.cbMipImprovingSolution.subscribe(lambda event: self._met.append(event.data_out.mip_solution.copy()))
+
+    def _interrupt(self, event: Any) -> None:
+        event.interrupt(self._stop is not None and self._stop())
+
+    def solve(self, program: Program, stop: Callable[[], bool] | None = None) -> Outcome:
+        highs = self._highs
+        self._stop, self._met = stop, []
+        if not self._load(program):
+            return Outcome(Status.FAILED, message="HiGHS refused the matrix: a coefficient of 1e15 or more is too large")
+        for columns, values, lower in program.cuts:
+            highs.addRow(lower, inf, len(columns), columns, values)
+        try:
+            return self._run(program)
+        finally:
+            if program.cuts:
+                added = len(program.row_lower) + np.arange(len(program.cuts), dtype=np.int32)
+                highs.deleteRows(len(added), added)
+
+    def _load(self, program: Program) -> bool:
+        highs, rows, old = self._highs, self._rows, self._loaded
+        if old is None:
+            status = highs.passModel(
+                *(len(program.cost), len(program.row_lower), len(rows.value)),
+                *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), program.offset),
+                *(program.cost, program.col_lower, program.col_upper, program.row_lower, program.row_upper),
+                *(rows.start, rows.index, rows.value, rows.integer.astype(np.int32)),
+            )
+            if status == highspy.HighsStatus.kError:
+                return False
+        else:
+            at = np.flatnonzero(program.cost != old.cost).astype(np.int32)
+            highs.changeColsCost(len(at), at, program.cost[at])
+            highs.changeObjectiveOffset(program.offset)
+            at = np.flatnonzero((program.col_lower != old.col_lower) | (program.col_upper != old.col_upper))
+            highs.changeColsBounds(len(at), at.astype(np.int32), program.col_lower[at], program.col_upper[at])
+            for row in np.flatnonzero((program.row_lower != old.row_lower) | (program.row_upper != old.row_upper)):
+                highs.changeRowBounds(int(row), program.row_lower[row], program.row_upper[row])
+        self._loaded = program
+        return True
+
+    def _run(self, program: Program) -> Outcome:
+        highs, mip = self._highs, self._rows.integer.any()
+        settings = {
+            "mip_rel_gap": program.gap,
+            "mip_feasibility_tolerance": 1e-9 if program.careful else 1e-6,
+            "presolve": "off" if program.careful else "choose",
+        }
+        for name, value in settings.items():
+            highs.setOptionValue(name, self._options[name] if name in self._options and not program.careful else value)
+        # An LP's clock runs on from one solve to the next; a MIP's starts anew.
+        limit = min(program.time_limit, float(self._options.get("time_limit", inf)))
+        highs.setOptionValue("time_limit", max(limit, 0.0) + (0.0 if mip else highs.getRunTime()))
+        if mip or program.careful:
+            highs.clearSolver()
+        if mip and program.start is not None:
+            highs.setSolution(len(program.start), np.arange(len(program.start), dtype=np.int32), program.start)
+        if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _MODEL.kNotset:
+            # Other code in this process has started HiGHS with another number of threads.
+            highspy.Highs.resetGlobalScheduler(True)
+            highs.run()
+        return self._outcome(program, bool(mip))
+
+    def _outcome(self, program: Program, mip: bool) -> Outcome:
+        highs = self._highs
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == _MODEL.kInfeasible:
+            return Outcome(Status.INFEASIBLE)
+        if status in (_MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible):
+            return Outcome(Status.UNBOUNDED)  # or infeasible: the engine tells them apart
+        if status != _MODEL.kOptimal and status not in _LIMITS:
+            return Outcome(Status.FAILED, message=f"HiGHS ended with: {highs.modelStatusToString(status)}")
+        optimal = status == _MODEL.kOptimal
+        bound = info.mip_dual_bound if mip else info.objective_function_value if optimal else -inf
+        if not optimal and info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Outcome(Status.LIMIT, bound=bound)
+        solution = np.array(highs.getSolution().col_value)
+        return Outcome(Status.OPTIMAL if optimal else Status.FEASIBLE, solution, bound, others=tuple(self._met[:-1]))
+
+    def close(self) -> None:
+        self._highs.clearCallbacks()
+        self._highs.clear()
