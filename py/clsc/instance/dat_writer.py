@@ -1,0 +1,75 @@
+"""Write data in the plainest form, which AMPL and MathProg read alike."""
+
+import math
+import sys
+from collections.abc import Iterator
+
+from clsc.instance.types import Instance
+from clsc.instance.words import number_text, quoted
+from clsc.model.types import Declaration, Key, Member, Model
+
+
+class _Tokens(dict[Member, str]):
+    """Each member is spelled once, however many keys it is in."""
+
+    def __missing__(self, member: Member) -> str:
+        self[member] = token = _token(member)
+        return token
+
+    def key(self, key: Key, between: str = " ") -> str:
+        return between.join(map(self.__getitem__, key))
+
+
+def _token(value: Member) -> str:
+    if isinstance(value, str):
+        return quoted(value)
+    # MathProg refuses the word Infinity in data, but takes the largest number for it.
+    return number_text(math.copysign(sys.float_info.max, value) if math.isinf(value) else value)
+
+
+def dat_text(model: Model, instance: Instance) -> str:
+    """The instance as `set` and `param` statements, for an engine."""
+    return "".join(text for _, text in _statements(model, instance))
+
+
+def dat_file_text(model: Model, instance: Instance, comment: str = "") -> str:
+    """The same for people: each statement under its description."""
+    return "\n".join([*heading(comment), *(described(each) + text for each, text in _statements(model, instance))])
+
+
+def heading(comment: str) -> list[str]:
+    return ["".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())] if comment else []
+
+
+def described(declared: Declaration) -> str:
+    return "".join(heading(declared.description))
+
+
+def key_text(key: Key, between: str = " ") -> str:
+    return between.join(map(_token, key))
+
+
+def _statements(model: Model, instance: Instance) -> Iterator[tuple[Declaration, str]]:
+    tokens = _Tokens()
+    for name, declared in model.sets.items():
+        if sets := instance.sets.get(name):
+            yield declared, "".join(_set(name, subscript, members, tokens) for subscript, members in sets.items())
+    for name, declared in model.params.items():
+        values = instance.params.get(name, {})
+        start = f"param {name}"
+        if name in instance.defaults:
+            start += f" default {_token(instance.defaults[name])}"
+        elif not values:
+            continue
+        if () in values:
+            yield declared, f"{start} := {_token(values[()])};\n"
+        else:
+            rows = "".join([f"\n{tokens.key(key)} {_token(value)}" for key, value in values.items()])
+            yield declared, f"{start} :={rows};\n"
+
+
+def _set(name: str, subscript: Key, members: list[Key], tokens: _Tokens) -> str:
+    start = f"set {name}[{tokens.key(subscript, ',')}]" if subscript else f"set {name}"
+    # No brackets round tuples: MathProg would take ('tr', ...) for a transposed table.
+    between = " " if len(members) <= 12 and all(len(member) == 1 for member in members) else "\n"
+    return f"{start} :={''.join(between + tokens.key(member) for member in members)};\n"

@@ -1,0 +1,125 @@
+"""What one source gives, gathered entry by entry with the place of each."""
+
+import re
+from dataclasses import dataclass, field
+
+from clsc.errors import InputError
+from clsc.instance.types import Instance
+from clsc.instance.words import entry, shown
+from clsc.model.types import Declaration, Key, Member, Model
+
+MOST_PROBLEMS = 200  # past this many in one source, more of them help nobody
+CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass
+class Block:
+    """Entries from one column or statement. A row number each is far cheaper than a sentence each."""
+
+    before: str
+    after: str = ""
+    rows: dict[Key, int] = field(default_factory=dict)
+
+    def place(self, row: int) -> str:
+        return f"{self.before}{row}{self.after}"
+
+
+@dataclass
+class Places:
+    """An `Origin` made of blocks."""
+
+    blocks: dict[str, list[Block]] = field(default_factory=dict)
+
+    def block(self, name: str, before: str, after: str = "") -> Block:
+        blocks = self.blocks.setdefault(name, [])
+        if not blocks or (blocks[-1].before, blocks[-1].after) != (before, after):
+            blocks.append(Block(before, after))
+        return blocks[-1]
+
+    def __call__(self, name: str, key: Key) -> str | None:
+        return next((block.place(block.rows[key]) for block in self.blocks.get(name, ()) if key in block.rows), None)
+
+
+class Layer:
+    """One source's data. Within a source, an entry may be given only once."""
+
+    def __init__(self, model: Model, label: str) -> None:
+        self.model = model
+        self.label = label
+        self.data = Instance()
+        self.places = Places()
+        self.blanks = Places()  # cells left empty, where a missing value would be typed
+
+    def problem(self, place: str, text: str) -> None:
+        problems = self.data.problems
+        if len(problems) < MOST_PROBLEMS:
+            problems.append(f"{place}: {text}")
+        elif len(problems) == MOST_PROBLEMS:
+            problems.append(f"{self.label}: there are more mistakes; correct these first.")
+
+    def note(self, place: str, text: str) -> None:
+        if len(self.data.notes) < MOST_PROBLEMS:
+            self.data.notes.append(f"{place}: {text}")
+
+    def takes(self, declared: Declaration, place: str) -> bool:
+        """Whether data may give this set or parameter; a problem if not."""
+        if declared.computed:
+            self.problem(
+                place,
+                f"{declared.name} is computed by the model ({self.model.path.name}, line {declared.line}), so data "
+                "cannot give it. Remove it here, or make the model's definition a default.",
+            )
+        return not declared.computed
+
+    def add_values(self, name: str, block: Block, keys: list[Key], values: list[Member], rows: list[int]) -> None:
+        if not keys:
+            return
+        known = self.data.params.setdefault(name, {})
+        new = dict(zip(keys, values, strict=True))
+        if len(new) == len(keys) and known.keys().isdisjoint(new.keys()):
+            known.update(new)
+            block.rows.update(zip(keys, rows, strict=True))
+            return
+        for key, value, row in zip(keys, values, rows, strict=True):
+            if key not in known:
+                known[key] = value
+                block.rows[key] = row
+            elif len(self.data.problems) <= MOST_PROBLEMS:
+                self.problem(
+                    block.place(row),
+                    f"{entry(name, key)} is given twice: {shown(value)} here, and {shown(known[key])} at "
+                    f"{self.places(name, key)}. Keep one of them.",
+                )
+
+    def add_members(self, name: str, block: Block, subscript: Key, members: list[Key], rows: list[int]) -> None:
+        known = self.data.sets.setdefault(name, {}).setdefault(subscript, [])
+        seen = set(known)
+        for member, row in zip(members, rows, strict=True):
+            if member not in seen:
+                seen.add(member)
+                known.append(member)
+                block.rows[subscript + member] = row
+            else:
+                self.problem(
+                    block.place(row),
+                    f"{entry(name, subscript)} lists {','.join(map(shown, member))} twice: here and at "
+                    f"{self.places(name, subscript + member)}. Keep one of them.",
+                )
+
+    def add_default(self, declared: Declaration, value: Member, place: str) -> None:
+        name = declared.name
+        if declared.default is not None:
+            if declared.default.strip() != shown(value):
+                self.problem(
+                    place,
+                    f"{name} already has the default {declared.default} in {self.model.path.name}, line "
+                    f"{declared.line}. Give a default in the model or in the data, not in both.",
+                )
+        elif self.data.defaults.setdefault(name, value) != value:
+            self.problem(place, f"{name} is given two defaults. Keep one of them.")
+
+
+def raise_problems(instance: Instance) -> None:
+    """Stop if reading met mistakes, for callers that would otherwise go on without the faulty entries."""
+    if instance.problems:
+        raise InputError("\n".join(instance.problems))

@@ -1,0 +1,125 @@
+"""The one place that turns a user's file into text."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from clsc import limits
+from clsc.errors import InputError
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an old Office file",
+    b"\x1f\x8b": "a compressed file",
+    b"%PDF-": "a PDF file",
+    b"{\\rtf": "a rich-text document",
+}
+_CURE = "Save it as plain text in UTF-8"
+
+
+def read_text(path: Path) -> str:
+    """The file's text, without byte-order marks and with plain line ends."""
+    return read_text_noting(path)[0]
+
+
+def read_text_noting(path: Path) -> tuple[str, str | None]:
+    """Like `read_text`, with a note for the user if the encoding had to be guessed."""
+    raw = read_bytes(path)
+    for start, kind in _OTHER_FORMATS.items():
+        if raw.startswith(start):
+            raise InputError(f"{path}: this is {kind}, not a text file. {_CURE}, or give it its right extension.")
+    text, guess = _decode(raw, path)
+    # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if "\r" in text:
+        text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{path}, line {line}: this is binary data, not text. {_CURE}.")
+    if guess and (word := re.search(r"[^\x00-\x7f]", text)):
+        line = text.count("\n", 0, word.start()) + 1
+        sample = text.split("\n", line)[line - 1].strip()[:60]
+        return (
+            text,
+            f'{path} is not UTF-8 and was read as {guess}: line {line} is "{sample}". If not, save it as UTF-8.',
+        )
+    return text, None
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of an ordinary file that is within the size limit."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            raise InputError(f"{path}: this is {kind}; give an ordinary file.")
+        if status.st_size > limits.MAX_FILE_BYTES:
+            raise InputError(
+                f"{path}: the file has {status.st_size / 2**20:,.0f} MB, and the limit is "
+                f"{limits.MAX_FILE_BYTES / 2**20:,.0f} MB. Leave out the entries that a default can give."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check its name and permissions.") from None
+
+
+def _decode(raw: bytes, path: Path) -> tuple[str, str | None]:
+    """The text, and the name of its code page if that is a guess."""
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or _unmarked_utf16(raw)
+    try:
+        return raw.decode(encoding or "utf-8"), None
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].decode(encoding or "utf-8", "ignore").count("\n") + 1
+        if encoding:
+            raise InputError(f"{path}, line {line}: this is not valid {encoding.upper()}. {_CURE}.") from None
+    if any(_is_utf8_beyond_ascii(each) for each in raw.splitlines()) and not _mostly_letters_beyond_ascii(raw):
+        raise InputError(f"{path}, line {line}: this is not UTF-8, though other lines are. Retype it. {_CURE}.")
+    page = _code_page(raw)
+    try:
+        return raw.decode(page), page.replace("cp125", "Windows-125")
+    except UnicodeDecodeError:
+        raise InputError(f"{path}, line {line}: the encoding is unknown. {_CURE}.") from None
+
+
+def _unmarked_utf16(raw: bytes) -> str | None:
+    start = raw[:2000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) * 5 > len(start) and min(even, odd) * 10 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _is_utf8_beyond_ascii(line: bytes) -> bool:
+    return not line.isascii() and "\ufffd" not in line.decode("utf-8", "replace")
+
+
+def _mostly_letters_beyond_ascii(raw: bytes) -> bool:
+    """Western text has an accent here and there; other scripts have whole words of such bytes."""
+    lines = b"\n".join(line for line in raw[:1_000_000].splitlines() if not _is_utf8_beyond_ascii(line))
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
+    return 2 * sum(length for length in runs if length >= 3) > sum(runs)
+
+
+def _code_page(raw: bytes) -> str:
+    """Windows-1252, unless the text makes no sense in it."""
+    western = raw.decode("cp1252", "replace")
+    # Central European letters show up as signs such as ³ and £ next to a letter.
+    if not _mostly_letters_beyond_ascii(raw) and not re.search(r"\ufffd|[¹³¿£¥¯¾¼][a-zà-ÿ]", western):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    pages = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
+    if not _mostly_letters_beyond_ascii(raw):
+        pages = ["cp1250", "cp932", "cp850", "mac_roman"]
+    sample = b"\n".join([line for line in raw.splitlines() if not line.isascii()][:2000])
+    best = from_bytes(sample, cp_isolation=pages).best()
+    return best.encoding if best else pages[0]
