@@ -19,8 +19,8 @@ from clsc.engines.program import Outcome, Program, Rows
 from clsc.errors import EngineError, InputError
 from clsc.model.matrix import Floats
 
-# By default CBC skips solutions less than 1e-5 better than its best, and its preprocessing can cut off optima.
-_ALWAYS = {"increment": "1e-9", "preprocess": "off", "timeMode": "elapsed"}
+# By default CBC skips solutions less than 1e-5 better than its best. Its preprocessing and probing can lose optima.
+_ALWAYS = {"increment": "1e-9", "preprocess": "off", "probingCuts": "off", "timeMode": "elapsed"}
 _CAREFUL = {"presolve": "off", "cutsOnOff": "off", "heuristicsOnOff": "off", "integerTolerance": "1e-10"}
 
 _POLL = 0.05  # seconds between looks at the clock and at `stop`

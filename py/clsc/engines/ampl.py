@@ -1,0 +1,274 @@
+"""The AMPL engine: one AMPL process holds the model and its data, and each question changes a few parameters."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import inf, isfinite
+
+import numpy as np
+
+from clsc.engines.ampl_session import AmplError, Session
+from clsc.engines.ampl_solvers import Driver, status_of
+from clsc.engines.ampl_text import coefficient_sizes, declarations, entry, other_design
+from clsc.engines.interface import Answer, Layout, Question, Status, Vector
+from clsc.engines.structure import binary_columns, select
+from clsc.errors import EngineError, InputError
+from clsc.instance import Instance, dat_text
+from clsc.model.matrix import Block, Floats, Objective, entry_name, locate
+from clsc.model.types import Key, Model
+
+_OPTIONS: dict[str, int | str] = {
+    "presolve": 0,  # it has no tolerance, so it can call a cap at an earlier optimum infeasible; the solver presolves
+    "send_statuses": 0,  # no basis is carried from one question to the next
+    "csvdisplay_precision": 0,  # all digits
+    "display_precision": 0,
+    "randseed": 1,  # workers must draw the same numbers
+}
+_MODEL_FILE = "model.mod"
+_LARGEST = 1e9  # the largest coefficient that scaling may produce
+
+
+class AmplEngine:
+    def __init__(
+        self,
+        model: Model,
+        instance: Instance,
+        objectives: Sequence[str] = (),
+        solver: str = "highs",
+        options: Mapping[str, str] | None = None,
+    ) -> None:
+        self._model, self._data, self._names = model, dat_text(model, instance), objectives
+        self._p = model.prefix
+        self._session = Session()
+        self._spoiled = self._closed = False
+        try:
+            self._driver = Driver(solver, options or {})
+            self._load()
+            self._try_solver()
+        except BaseException:
+            self.close()
+            raise
+
+    def _load(self) -> None:
+        model, session, p = self._model, self._session, self._p
+        session.set_options(_OPTIONS)
+        try:
+            session.read(_MODEL_FILE, model.text)
+            session.read("data.dat", self._data, data=True)
+            session.run(["check;"])
+            sizes = session.variables()
+            entries = [(name, key) for name in model.objectives if sizes[name] for key in session.values(name)]
+            declared = [
+                Objective(entry_name(name, key), model.objectives[name].maximize, model.objectives[name].description)
+                for name, key in entries
+            ]
+            chosen = select(declared, self._names)
+            self._entries = [entries[k] for k in chosen]
+            names = list(dict.fromkeys(name for name, _ in self._entries))
+            session.read("questions.mod", declarations(model, names))
+            caps = [f"drop {p}cap_{name};" for name in names]
+            session.run([f"objective {p}goal;", f"drop {p}floor;", *caps])
+            self._read_layout(tuple(declared[k] for k in chosen), sizes)
+        except AmplError as error:
+            place = f", line {error.line}" if error.file == _MODEL_FILE and error.line > 0 else ""
+            if not error.file and not error.line:  # not about any text: the process itself is in trouble
+                raise EngineError(f"AMPL failed on {model.path}: {error}") from None
+            raise InputError(f"{model.path}{place}: AMPL says: {error}") from None
+        self._signs = np.array([-1.0 if objective.maximize else 1.0 for objective in self.layout.objectives])
+        self._typical, self._largest = np.array([self._sizes(name, key) for name, key in self._entries]).T
+        self._designs: dict[tuple[int, ...], str] = {}
+
+    def _read_layout(self, objectives: tuple[Objective, ...], sizes: dict[str, int]) -> None:
+        model, session = self._model, self._session
+        extra = sorted(sizes.keys() - model.variables.keys() - model.objectives.keys())  # such as `arc` declares
+        blocks, integer, lower, upper = [], [], [], []
+        for name in [*model.variables, *extra]:
+            declared = model.variables.get(name)
+            whole = declared is not None and declared.integer and sizes[name] > 0
+            keys = list(session.values(name)) if sizes[name] else []
+            low, high = ({}, {}) if not whole else (session.values(f"{name}.lb0"), session.values(f"{name}.ub0"))
+            if whole and keys != [()]:
+                # A binary that is in no row would double the number of designs, to no effect.
+                status = session.values(f"{name}.astatus")
+                keys = [k for k in keys if status[k] != "unused" or not float(low[k]) <= 0 <= float(high[k])]
+            blocks.append(Block(name, len(integer), keys))
+            integer += [whole] * len(keys)
+            floor, ceiling = (0.0, 1.0) if declared and declared.binary else (-inf, inf)
+            lower += [max(float(low.get(key, -inf)), floor) for key in keys]
+            upper += [min(float(high.get(key, inf)), ceiling) for key in keys]
+        self._lower, self._upper = np.array(lower), np.array(upper)  # known for integer columns only
+        flags = np.array(integer, dtype=bool)
+        self.layout = Layout(objectives, tuple(blocks), flags, binary_columns(blocks, flags, self._lower, self._upper))
+        self._columns = [entry(block.name, key) for block in blocks for key in block.keys]
+        self._settable = [
+            column
+            for block in blocks
+            if block.name in extra or not model.variables[block.name].computed
+            for column in range(block.start, block.span.stop)
+        ]
+
+    def _sizes(self, name: str, key: Key) -> tuple[float, float]:
+        return coefficient_sizes(self._session.output(f"expand {entry(f'{self._p}value_{name}', key)};"))
+
+    def _try_solver(self) -> None:
+        """A brief solve, so that a missing solver, a wrong option or a demo licence shows before any work is done."""
+        count = len(self._entries)
+        trial = Question((0.0,) * count, (inf,) * count, time_limit=0.05)
+
+        def failure() -> str:
+            try:
+                code, said = self._ask(trial, trial.time_limit, 1.0)
+            except AmplError as error:
+                if error.file == _MODEL_FILE:
+                    raise InputError(f"{self._model.path}, line {error.line}: AMPL says: {error}") from None
+                return str(error)
+            # Other failures may be this model's or this time limit's doing.
+            return said or "no reason given" if code < 0 or (code >= 500 and "option" in said.lower()) else ""
+
+        if not (said := failure()):
+            return
+        driver = self._driver
+        if driver.options:
+            self._driver = Driver(driver.solver, {})
+            if not failure():
+                raise InputError(f"--solver-option: {said} Run `{driver.name} -=` for the options of AMPL's driver.")
+        raise EngineError(
+            f"AMPL could not run the solver {driver.solver}: {said} "
+            f"If it is not installed, run `python -m amplpy.modules install {driver.name}`."
+        )
+
+    def solve(self, question: Question, stop: Callable[[], bool] | None = None) -> Answer:
+        """amplpy cannot interrupt a solver, so `stop` counts only between solves."""
+        deadline = time.monotonic() + question.time_limit
+        fixed, values = list(question.fixed), np.array(list(question.fixed.values()))
+        # AMPL's `fix` would override bounds and integrality.
+        if np.any((values < self._lower[fixed]) | (values > self._upper[fixed]) | (values != np.round(values))):
+            return Answer(Status.INFEASIBLE)
+        if -inf in question.upper or (question.excluded and not self.layout.binary.any()):
+            return Answer(Status.INFEASIBLE)
+        try:
+            if self._spoiled and not self._closed:
+                self._session.close()
+                self._session = Session()
+                self._load()
+            self._spoiled = True  # until this question has been answered and undone
+            answer = self._answer(question, deadline, stop)
+        except AmplError as error:
+            return Answer(Status.FAILED, message=f"AMPL failed: {error}")
+        self._spoiled = False
+        return answer
+
+    def _answer(self, question: Question, deadline: float, stop: Callable[[], bool] | None) -> Answer:
+        status, said, unit, bound = Status.LIMIT, "", self._unit(question.weights), -inf
+        if time.monotonic() < deadline and not (stop and stop()):
+            code, said = self._ask(question, deadline - time.monotonic(), unit)
+            status = status_of(code)
+            if status is Status.FAILED:
+                return Answer(status, message=f"{self._driver.name} ended with AMPL's result {code}: {said}")
+            if status is Status.UNBOUNDED and any(question.weights):
+                return self._unbounded(question, deadline, stop)
+            if status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                return Answer(Status.INFEASIBLE)
+            bound = self._reported_bound(question) * unit
+        if status is Status.LIMIT:
+            if question.start is None:
+                return Answer(status, bound=bound)
+            self._session.run(self._start(question.start))
+            status = Status.FEASIBLE
+        objectives = self._objectives()
+        value = float(np.dot(question.weights, objectives))
+        if status is Status.OPTIMAL and (self._driver.keeps_gap or not self._branches(question)):
+            bound = max(bound, value - question.gap * self._branches(question) * abs(value))
+        return Answer(status, objectives, self._solution(), min(bound, value))
+
+    def _unit(self, weights: Vector) -> float:
+        """What one unit of the solver's objective is worth. Its tolerances are absolute, so every term must show."""
+        size = np.abs(weights)
+        if not size.any():
+            return 1.0
+        return float(max((size * self._typical)[size > 0].min() / 64, (size * self._largest).max() / _LARGEST))
+
+    def _ask(self, question: Question, seconds: float, unit: float, floor: float | None = None) -> tuple[int, str]:
+        """Put the question's terms in place, solve, and take them away again. The variables keep the solution."""
+        p, setup, undo = self._p, [], []
+        # A cap is scaled up where its coefficients are tiny, and down only where they are huge.
+        scales = 1 / np.maximum(np.minimum(self._typical, 1.0), 2.0 ** np.ceil(np.log2(self._largest / _LARGEST)))
+        for k, (name, key) in enumerate(self._entries):
+            terms = {"weight": question.weights[k] * self._signs[k] / unit}
+            if question.upper[k] < inf:
+                terms |= {"scale": scales[k] * self._signs[k], "limit": scales[k] * question.upper[k]}
+                setup.append(f"restore {entry(f'{p}cap_{name}', key)};")
+                undo.append(f"drop {entry(f'{p}cap_{name}', key)};")
+            setup += [f"let {entry(f'{p}{part}_{name}', key)} := {float(value)!r};" for part, value in terms.items()]
+        for design in question.excluded:
+            if design not in self._designs:
+                self._designs[design] = f"{p}other_{len(self._designs)}"
+                binaries = {column: self._columns[column] for column in np.flatnonzero(self.layout.binary).tolist()}
+                setup.append(other_design(self._designs[design], binaries, design))
+            setup.append(f"restore {self._designs[design]};")
+            undo.append(f"drop {self._designs[design]};")
+        if floor is not None:
+            setup += [f"let {p}lowest := {floor!r};", f"restore {p}floor;"]
+            undo.append(f"drop {p}floor;")
+        if question.start is not None:
+            setup += self._start(question.start)
+        for column, value in question.fixed.items():
+            setup.append(f"fix {self._columns[column]} := {float(value)!r};")
+            undo.append(f"unfix {self._columns[column]};")
+
+        session, driver = self._session, self._driver
+        session.set_options(
+            {
+                f"{driver.name}_options": driver.settings(question, seconds),
+                "reset_initial_guesses": int(question.start is None),
+            }
+        )
+        session.run(setup)
+        result = session.solve(driver.solver)
+        session.run(undo)
+        return result
+
+    def _start(self, solution: Floats) -> list[str]:
+        return [f"let {self._columns[column]} := {float(solution[column])!r};" for column in self._settable]
+
+    def _branches(self, question: Question) -> bool:
+        return int(self.layout.integer.sum()) > len(question.fixed)
+
+    def _reported_bound(self, question: Question) -> float:
+        if self._driver.reports_bound and self._branches(question):
+            with suppress(AmplError, ValueError):  # the suffix exists only once a solver has returned it
+                bound = float(self._session.value(f"{self._p}goal.bestbound"))
+                if isfinite(bound) and bound != 0:  # 0 is also the value of a suffix that nobody set
+                    return bound
+        return -inf
+
+    def _objectives(self) -> Vector:
+        values = {name: self._session.values(f"{self._p}value_{name}") for name in dict(self._entries)}
+        return tuple((self._signs * [float(values[name][key]) for name, key in self._entries] + 0.0).tolist())
+
+    def _solution(self) -> Floats:
+        solution = np.zeros(len(self._columns))
+        for block in self.layout.variables:
+            if block.keys:
+                values = self._session.values(block.name)
+                solution[block.span] = [values[key] for key in block.keys]
+        return solution
+
+    def _unbounded(self, question: Question, deadline: float, stop: Callable[[], bool] | None) -> Answer:
+        """Drivers often mean "infeasible or unbounded". Settle it, and see what moves when the objective falls far."""
+        found = self._answer(replace(question, weights=(0.0,) * len(question.weights), gap=0.0), deadline, stop)
+        if found.solution is None:
+            return replace(found, bound=-inf)
+        unit, name = self._unit(question.weights), ""
+        level = float(np.dot(question.weights, found.objectives)) / unit
+        far = replace(question, start=None, gap=0.01)
+        code, _ = self._ask(far, max(min(deadline - time.monotonic(), 10.0), 0.1), unit, level - 1e3 * abs(level) - 1e9)
+        if status_of(code) in (Status.OPTIMAL, Status.FEASIBLE):
+            moved = np.abs(self._solution() - found.solution)
+            name = entry_name(*locate(self.layout.variables, int(np.argmax(moved))))
+        return Answer(Status.UNBOUNDED, message=name)
+
+    def close(self) -> None:
+        self._closed = True
+        self._session.close()

@@ -1,0 +1,103 @@
+"""AMPL's solver drivers: their names for the options that a question needs, and the meaning of their result codes."""
+
+import re
+import subprocess
+from collections.abc import Mapping
+from contextlib import suppress
+from math import ceil, inf
+from pathlib import Path
+
+from clsc.engines.interface import Question, Status
+from clsc.errors import InputError
+
+# Each range of solve_result_num by its end. 450-469 is "infeasible or unbounded", which the engine settles.
+_RESULTS = (
+    (-1, Status.FAILED),  # the solver did not run
+    (99, Status.OPTIMAL),
+    (199, Status.FAILED),  # a candidate that the driver itself doubts
+    (299, Status.INFEASIBLE),
+    (399, Status.UNBOUNDED),
+    (449, Status.FEASIBLE),
+    (469, Status.UNBOUNDED),
+    (499, Status.LIMIT),
+)
+
+# Per purpose, the names that drivers use for it, best first.
+_NAMES = {
+    "time": ("lim:time", "timelim", "timelimit", "maxtime"),
+    "gap": ("mip:gap", "mipgap", "double:ratioGap", "lim:gap", "mip_opt_gap_rel"),
+    "absolute gap": ("mip:gapabs", "mipgapabs", "absmipgap", "lim:absgap"),
+    "bound": ("mip:bestbound", "bestbound"),
+}
+_KNOWN = {
+    "highs": {"time": "lim:time", "gap": "mip:gap", "absolute gap": "mip:gapabs", "bound": "mip:bestbound"},
+    "cbc": {"time": "lim:time", "gap": "double:ratioGap"},
+}
+_ALWAYS = {
+    "highs": {"tech:threads": "1"},  # cores go to workers
+    "cbc": {"double:increment": "1e-9", "pre:preprocess": "off", "cut:probingCuts": "off"},  # as in cbc.py
+}
+_CAREFUL = {
+    "highs": {"pre:solve": "off", "mip:intfeastol": "1e-9"},
+    "cbc": {"pre:presolve": "off", "cut:cut": "off", "double:integerTolerance": "1e-10"},
+}
+
+
+def status_of(code: int) -> Status:
+    return next((status for end, status in _RESULTS if code <= end), Status.FAILED)
+
+
+class Driver:
+    def __init__(self, solver: str, options: Mapping[str, str]) -> None:
+        self.solver = solver
+        self.name = Path(solver).stem
+        self.options = dict(options)
+        if not re.fullmatch(r"\w+", self.name, re.ASCII):
+            raise InputError(f"--solver {solver}: give the name of one of AMPL's solvers, such as highs or cbc.")
+        for name, value in options.items():
+            if not re.fullmatch(r"[^\s='\"]+", name) or not re.fullmatch(r"[^\n\"]*", value):
+                raise InputError(f"--solver-option {name}={value}: write it as NAME=VALUE, without quotes.")
+        self._names = _KNOWN.get(self.name) or _listed_names(solver)
+
+    @property
+    def reports_bound(self) -> bool:
+        return "bound" in self._names
+
+    @property
+    def keeps_gap(self) -> bool:
+        """Whether "solved" means within the question's gap: it does not if the user has set one of their own."""
+        return not any("gap" in name.lower() for name in self.options)
+
+    def settings(self, question: Question, seconds: float) -> str:
+        """The value of AMPL's `<solver>_options`. Of two settings for one thing, drivers take the later."""
+        # CBC divides the gap by the larger of solution and bound; ours is relative to the solution.
+        gap = question.gap / (1 + question.gap) if self.name == "cbc" else question.gap
+        wanted = {"gap": repr(float(gap)), "absolute gap": "0", "bound": "1"}
+        pairs = [(self._names[purpose], value) for purpose, value in wanted.items() if purpose in self._names]
+        pairs += [*_ALWAYS.get(self.name, {}).items(), *self.options.items()]
+        if question.careful:
+            pairs += _CAREFUL.get(self.name, {}).items()
+        if seconds < inf and "time" in self._names:
+            with suppress(ValueError):
+                seconds = min(
+                    [seconds, *(float(self.options[name]) for name in _NAMES["time"] if name in self.options)]
+                )
+            pairs.append(
+                (self._names["time"], f"{max(seconds, 0.001):.3f}" if self.name in _KNOWN else str(ceil(seconds)))
+            )
+        return " ".join(
+            f'{name}="{value}"' if " " in value else f"{name}={value}" if value else name for name, value in pairs
+        )
+
+
+def _listed_names(solver: str) -> dict[str, str]:
+    """Every AMPL driver lists its options when run with `-=`."""
+    try:
+        listing = subprocess.run(
+            [solver, "-="], stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", timeout=20
+        ).stdout
+    except (OSError, subprocess.SubprocessError):
+        return {}
+    listed = set(re.findall(r"^[\w:]+", listing, re.MULTILINE))
+    found = {purpose: [name for name in names if name in listed] for purpose, names in _NAMES.items()}
+    return {purpose: names[0] for purpose, names in found.items() if names}

@@ -1,0 +1,84 @@
+"""The AMPL text that turns a model into one that answers questions. Its declarations are valid MathProg too."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import log2
+
+from clsc.model.rewrite import defining_row, subscripted
+from clsc.model.syntax import RANDOM_FUNCTIONS
+from clsc.model.tokens import STRING, Source, quoted
+from clsc.model.types import Key, Model
+
+
+@dataclass(frozen=True)
+class _Definition:
+    domain: str
+    subscript: str  # the domain's dummies, in brackets
+    expression: str
+
+
+def declarations(model: Model, names: Sequence[str]) -> str:
+    """For these objectives: a weighted sum to minimise, a cap on each, and a way to read each one's value.
+
+    They repeat each objective's expression instead of using its variable. A solver ties that variable to the expression
+    only to within an absolute tolerance, which is no tie at all for an objective of the order of 1e-8.
+    """
+    p, source = model.prefix, Source(model.text, model.path)
+    lines, terms, rough = [], [], []
+    for name in names:
+        found = _definition(source, p, name)
+        domain, at, expression = found.domain, found.subscript, found.expression
+        lines += [f"param {p}{part}_{name} {domain} default 0;" for part in ("weight", "scale", "limit")]
+        lines += [
+            f"subject to {p}cap_{name} {domain}: {p}scale_{name}{at} * {expression} <= {p}limit_{name}{at};",
+            f"minimize {p}value_{name} {domain}: {expression};",
+        ]
+        weight = f"{f'sum {domain} ' if domain else ''}{p}weight_{name}{at}"
+        terms.append(f"{weight} * {expression}")
+        rough.append(f"{weight} * {name}{at}")
+    lines += [
+        f"minimize {p}goal: {' + '.join(terms)};",
+        f"param {p}lowest default 0;",
+        f"subject to {p}floor: {' + '.join(rough)} >= {p}lowest;",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _definition(source: Source, prefix: str, name: str) -> _Definition:
+    """Take apart `subject to ROW {domain}: name[dummies] = (expression);`, or the same with its sides swapped."""
+    row = re.search(rf"\b{defining_row(prefix, name)}\s*(?=[{{:])", source.code)
+    assert row
+    cuts, depth, position, random = [row.end() - 1], 0, row.end(), False
+    while (token := source.token(position)).kind != "end":
+        position = token.end
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        random |= token.text in RANDOM_FUNCTIONS
+        if depth == 0 and token.text in ("=", ":", ";") and (token.text != ":" or len(cuts) == 1):
+            cuts.append(token.start)
+        if token.text == ";":
+            break
+    domain = source.code[row.end() : cuts[1]].strip()
+    left, right = source.code[cuts[1] + 1 : cuts[-2]].strip(), source.code[cuts[-2] + 1 : cuts[-1]].strip()
+    if not right.startswith("("):  # its terms come from the variables' declarations, so there is nothing to repeat
+        return _Definition(domain, right.removeprefix(name), right)
+    return _Definition(domain, left.removeprefix(name), left if random else right)
+
+
+def entry(name: str, key: Key) -> str:
+    return subscripted(name, (quoted(member) if isinstance(member, str) else repr(member) for member in key))
+
+
+def other_design(name: str, binaries: dict[int, str], design: tuple[int, ...]) -> str:
+    """A constraint that at least one binary differs from the design."""
+    ones = set(design)
+    terms = "\n".join(f"{'-' if column in ones else '+'} {variable}" for column, variable in binaries.items())
+    return f"subject to {name}:\n{terms} >= {1 - len(ones)};"
+
+
+def coefficient_sizes(expanded: str) -> tuple[float, float]:
+    """The median size of the coefficients in what `expand` prints, as a power of two, and the largest."""
+    body = re.sub(r"\[[^\]]*\]", "", re.sub(STRING, "", expanded)).partition(":")[2]
+    terms = re.findall(r"(?<![\w.])(?:([\d.]+(?:e[+-]?\d+)?)\s*\*\s*)?[A-Za-z_]\w*", body)
+    sizes = sorted(filter(None, (float(number or 1) for number in terms))) or [1.0]
+    return 2.0 ** round(log2(sizes[len(sizes) // 2])), sizes[-1]

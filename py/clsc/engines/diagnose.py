@@ -1,0 +1,243 @@
+"""Why a model is infeasible, in its own words: conditions that cannot all hold, and the least change that cures it."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from clsc.engines.diagnose_system import Conflict, Cure, Family, System
+from clsc.engines.interface import Status
+from clsc.model.matrix import Flags, Floats, Matrix, entry_name
+from clsc.model.types import Declaration, Model
+
+SHOWN = 6  # entries listed per constraint, and cures offered
+
+
+def explain_infeasible(model: Model, matrix: Matrix, limits: Sequence[tuple[str, float, float]], seconds: float) -> str:
+    """`limits` are the user's bounds on objectives, as (name, lower, upper) in the objective's own sense."""
+    return "\n".join(_Diagnosis(model, matrix, limits, seconds).lines())
+
+
+class _Diagnosis:
+    def __init__(
+        self, model: Model, matrix: Matrix, limits: Sequence[tuple[str, float, float]], seconds: float
+    ) -> None:
+        self._deadline = time.monotonic() + seconds
+        self._budget = f"The time for this diagnosis ({seconds:.3g} s) ran out"
+        self._model = model
+        self._system = System(matrix, limits)
+
+    def _left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def lines(self) -> Iterator[str]:
+        system = self._system
+        rows, integer = np.arange(len(system.right)), system.matrix.integer
+        blame_limits = False
+        if system.is_limit.any():
+            without = system.feasible(rows[~system.is_limit], integer, self._left() / 3)
+            blame_limits = without is True
+            if without is False:
+                rows = rows[~system.is_limit]
+                yield "The model is infeasible even without --bound, which is left aside below."
+
+        conflict = None
+        if system.feasible(rows, np.zeros_like(integer), self._left() / 2) is False:
+            conflict = system.certificate(rows, self._left() / 2)
+        elif (verdict := system.feasible(rows, integer, self._left() / 2)) is None:
+            yield f"{self._budget} before a conflict was found."
+            return
+        elif verdict:
+            yield (
+                "No conflict was found: HiGHS, asked only for a solution, finds one. The model is at the edge of the "
+                "solvers' tolerances; make its big-M numbers smaller, or bring its units closer together."
+            )
+            return
+        if blame_limits:
+            yield "The model has solutions, but none within --bound."
+        # Where a --bound is to blame, the value that can be reached says more than the conflict does.
+        conflict = conflict or system.pare(rows, self._left() / (6 if blame_limits else 2))
+        yield from self._conflict(conflict)
+        yield ""
+        yield from self._cures(rows, conflict, blame_limits)
+
+    def _conflict(self, conflict: Conflict) -> Iterator[str]:
+        system = self._system
+        residual = np.zeros(len(system.lower))
+        if conflict.multipliers is not None:
+            left = system.left[conflict.rows]
+            residual = left.T @ conflict.multipliers
+            residual[np.abs(residual) <= 1e-7 * (abs(left).T @ conflict.multipliers)] = 0.0
+        # The conflict holds even with every switch at its most generous.
+        demanded = system.demanded((residual > 0).astype(float))
+        if conflict.multipliers is not None:
+            yield from self._balance(conflict, demanded)
+
+        yield "These conditions cannot all hold:"
+        for family, rows in self._by_family(conflict.rows):
+            yield f"  {self._heading(family)}"
+            known = conflict.multipliers is not None
+            entries = [self._entry(row, demanded, known or not system.switched[row]) for row in rows[: 2 * SHOWN]]
+            entries = list(dict.fromkeys(entries))[:SHOWN]
+            count = len(np.unique(system.origin[rows]))
+            yield f"      {', '.join(entries)}" + (f" and {count - SHOWN:,} more" if count > SHOWN else "")
+        given = [f"{name} >= 0" for name in self._variables((residual < 0) & (system.lower == 0))]
+        given += [f"{name} <= 1" for name in self._variables((residual > 0) & system.binary)]
+        given += [f"{name} is binary" for name in self._variables(conflict.integer & system.binary)]
+        given += [f"{name} is integer" for name in self._variables(conflict.integer & ~system.binary)]
+        if given:
+            yield f"  given that {', '.join(given)}."
+        if conflict.integer.any() and not conflict.timed_out:
+            yield "They could hold with fractional values, but not with whole ones."
+        if conflict.timed_out:
+            yield f"{self._budget} while paring this list down; a part of it may conflict too."
+        elif not conflict.minimal:
+            yield "A part of this list may conflict too."
+
+    def _balance(self, conflict: Conflict, demanded: Floats) -> Iterator[str]:
+        """The conflict as a sum: what some rows require against what the others allow."""
+        assert conflict.multipliers is not None
+        system = self._system
+        weight = np.zeros(len(demanded))
+        weight[conflict.rows] = conflict.multipliers
+        rows = conflict.rows[np.abs(demanded[conflict.rows]) > 1e-9 * system.size[conflict.rows]]
+        needs, allows = rows[demanded[rows] > 0], rows[demanded[rows] < 0]
+        # A sum of costs over the whole network, or over many kinds of row, explains nothing.
+        if not len(needs) or not len(allows) or system.is_limit[rows].any() or len(set(system.family[rows])) > 4:
+            return
+        weight /= Counter(float(f"{w:.10g}") for w in weight[allows]).most_common(1)[0][0]
+
+        def side(rows: np.ndarray) -> str:
+            parts = []
+            for family, own in self._by_family(rows):
+                amount, weights = _number(abs(demanded[own].sum())), weight[own]
+                if not np.allclose(weights, weights[0], rtol=1e-7, atol=0):
+                    amount = f"{amount}, which counts as {_number(abs(demanded[own] @ weights))}"
+                elif abs(weights[0] - 1) > 1e-7:
+                    amount = f"{amount} x {_number(weights[0])} = {_number(abs(demanded[own] @ weights))}"
+                parts.append(f"{self._pattern(family, own)} ({amount})")
+            return " plus ".join(parts)
+
+        shared = set.intersection(*(set(self._subscripts(row)) for row in rows))
+        where = ", ".join(
+            f"{name} = {member}" for name, member in self._subscripts(rows[0]) if (name, member) in shared
+        )
+        yield (
+            f"{f'For {where}, what' if where else 'What'} is required by {side(needs)} exceeds what is allowed by "
+            f"{side(allows)} by {_number(demanded[rows] @ weight[rows])}."
+        )
+        yield ""
+
+    def _cures(self, rows: np.ndarray, conflict: Conflict, blame_limits: bool) -> Iterator[str]:
+        system = self._system
+        # A row without a number of its own is a balance or a definition, which nobody would want to relax.
+        has_data = (system.right != 0) | system.switched | (system.origin >= len(system.matrix.row_lower))
+        suspects = conflict.rows[(system.is_limit if blame_limits else has_data)[conflict.rows]]
+        families = np.unique(system.family[suspects])[:SHOWN]
+        found, short_of_time = [], False
+        for done, family in enumerate(families):
+            cure = system.cure(rows, system.family == family, self._left() / (len(families) - done + 1))
+            short_of_time |= cure is Status.LIMIT
+            if isinstance(cure, Cure) and cure.amounts.any():
+                found.append(cure)
+        if found:
+            yield "The least change that cures it:" if len(found) == 1 else "Any one of these least changes cures it:"
+            for cure in found:
+                yield from self._changes(cure)
+            if short_of_time:
+                yield f"{self._budget} before the other conditions were tried."
+            return
+
+        for elastic in (system.is_limit if blame_limits else has_data, np.ones_like(has_data)):
+            cure = system.cure(rows, elastic, self._left())
+            if cure is not Status.INFEASIBLE:
+                break
+        if isinstance(cure, Cure) and cure.amounts.any():
+            if len(families) and not short_of_time:
+                yield "Relaxing just one of these is not enough."
+            yield "These changes together cure it, with the least total:"
+            yield from self._changes(cure)
+        elif cure is Status.LIMIT:
+            yield f"{self._budget} before a cure was found."
+        else:
+            yield "No cure could be measured: the conflict is as small as the solver's tolerances."
+
+    def _changes(self, cure: Cure) -> Iterator[str]:
+        system = self._system
+        demanded = system.demanded(cure.solution)
+        for family, rows in self._by_family(np.flatnonzero(cure.amounts)):
+            rows = rows[np.argsort(-cure.amounts[rows], kind="stable")]
+            total = " in all" if len(rows) > 1 else ""
+            yield f"  Relax {self._label(family)} by {_number(cure.amounts[rows].sum())}{total}:"
+            for row in rows[:SHOWN]:
+                facing, amount = self._facing(row), cure.amounts[row]
+                name = entry_name(family.name, system.key(row))
+                if facing:
+                    before, after = facing * demanded[row], facing * (demanded[row] - amount)
+                    yield f"      {name}: {'lower' if facing > 0 else 'raise'} {_number(before)} to {_number(after)}"
+                else:
+                    side = "fall short of" if system.sign[row] > 0 else "exceed"
+                    yield f"      {name}: let its left side {side} its right by {_number(amount)}"
+            if len(rows) > SHOWN:
+                yield f"      and {len(rows) - SHOWN:,} more, by {_number(cure.amounts[rows[SHOWN:]].sum())} in all"
+        if not cure.least:
+            yield f"      {self._budget}; a smaller change may do."
+
+    def _facing(self, row: int) -> float:
+        """1 if the row is a floor under a sum, -1 if it is a ceiling, 0 if it weighs variables against each other."""
+        system = self._system
+        if system.is_limit[row]:
+            return float(system.sign[row])
+        entries = slice(system.left.indptr[row], system.left.indptr[row + 1])
+        values = system.left.data[entries]
+        if system.switched[row]:
+            values = values[~system.binary[system.left.indices[entries]]]
+        signs = set(np.sign(values[values != 0]).tolist())
+        if len(signs) == 1:
+            return float(signs.pop())
+        return float(system.sign[row]) if system.right[row] or not signs else 0.0
+
+    def _entry(self, row: int, demanded: Floats, with_value: bool) -> str:
+        name = entry_name(self._system.families[self._system.family[row]].name, self._system.key(row))
+        facing = self._facing(row)
+        if not facing or not with_value:
+            return name
+        return f"{name} {'>=' if facing > 0 else '<='} {_number(facing * demanded[row])}"
+
+    def _by_family(self, rows: np.ndarray) -> list[tuple[Family, np.ndarray]]:
+        numbers = self._system.family[rows]
+        return [(self._system.families[number], rows[numbers == number]) for number in np.unique(numbers)]
+
+    def _declaration(self, family: Family) -> Declaration | None:
+        model = self._model
+        declared = {"constraint": model.constraints, "bounds": model.variables, "limit": model.objectives}[family.kind]
+        return declared.get(family.name.partition("[")[0])
+
+    def _label(self, family: Family, name: str = "") -> str:
+        before = {"constraint": "", "bounds": "the bounds of ", "limit": "--bound on "}[family.kind]
+        return before + (name or family.name)
+
+    def _heading(self, family: Family) -> str:
+        declaration = self._declaration(family)
+        if declaration is None:
+            return self._label(family)
+        comment = f": {declaration.description}" if declaration.description else ""
+        return f"{self._label(family)} ({self._model.path.name}, line {declaration.line}){comment}"
+
+    def _pattern(self, family: Family, rows: np.ndarray) -> str:
+        """The entries in one, with a star for each subscript that varies."""
+        places = zip(*map(self._system.key, rows), strict=True)
+        key = tuple(members[0] if len(set(members)) == 1 else "*" for members in places)
+        return self._label(family, entry_name(family.name, key))
+
+    def _subscripts(self, row: int) -> list[tuple[str, object]]:
+        declaration = self._declaration(self._system.families[self._system.family[row]])
+        return list(zip(declaration.keys, self._system.key(row), strict=False)) if declaration else []
+
+    def _variables(self, columns: Flags) -> list[str]:
+        return [block.name for block in self._system.matrix.variables if columns[block.span].any()]
+
+
+def _number(value: float) -> str:
+    return f"{value + 0.0:,.10g}"

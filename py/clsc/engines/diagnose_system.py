@@ -1,0 +1,223 @@
+"""A model as a list of one-sided conditions, and the searches for a conflict and a cure among them."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from clsc.engines.highs import HighsBackend
+from clsc.engines.interface import Status
+from clsc.engines.program import Outcome, Program, Rows
+from clsc.engines.structure import binary_columns, select
+from clsc.model.matrix import Flags, Floats, Matrix, locate
+from clsc.model.types import Key
+
+MAX_TRIALS = 400  # a conflict that needs more solves to pare down is too large to read entry by entry
+_NOTHING = 1e-9
+
+
+@dataclass(frozen=True)
+class Family:
+    """The entries of one constraint, the bounds of one variable, or one `--bound`."""
+
+    kind: Literal["constraint", "bounds", "limit"]
+    name: str
+
+
+@dataclass(frozen=True)
+class Conflict:
+    rows: np.ndarray
+    integer: Flags  # the columns whose integrality it needs
+    multipliers: Floats | None = None  # per row of `rows`: weighted so, they add up to an impossibility
+    minimal: bool = True
+    timed_out: bool = False
+
+
+@dataclass(frozen=True)
+class Cure:
+    amounts: Floats  # per row of the system, in the row's own units
+    solution: Floats
+    least: bool
+
+
+class System:
+    """Conditions `left @ x >= right`. Only `x >= 0`, and `x <= 1` for a binary, stay bounds: they are never data."""
+
+    def __init__(self, matrix: Matrix, limits: Sequence[tuple[str, float, float]]) -> None:
+        self.matrix = matrix
+        rows, columns = len(matrix.row_lower), len(matrix.integer)
+        self.binary = binary_columns(matrix.variables, matrix.integer, matrix.col_lower, matrix.col_upper)
+        self.lower = np.where(self.binary | (matrix.col_lower == 0), 0.0, -inf)
+        self.upper = np.where(self.binary, 1.0, inf)
+        bounded = [(k, low, high) for name, low, high in limits for k in select(matrix.objectives, [name])]
+        self._objectives = [k for k, _, _ in bounded]
+        self._constants = np.concatenate([np.zeros(rows + columns), matrix.constants[self._objectives]])
+        stacked = sparse.vstack(
+            [
+                sparse.csr_array((matrix.value, matrix.index, matrix.start), shape=(rows, columns)),
+                sparse.identity(columns),
+                sparse.csr_array(matrix.costs[self._objectives]),
+            ],
+            format="csr",
+        )
+        own_lower = np.where(matrix.col_lower > self.lower, matrix.col_lower, -inf)
+        own_upper = np.where(matrix.col_upper < self.upper, matrix.col_upper, inf)
+        low = np.concatenate([matrix.row_lower, own_lower, [b[1] for b in bounded]]) - self._constants
+        high = np.concatenate([matrix.row_upper, own_upper, [b[2] for b in bounded]]) - self._constants
+        self.origin, side = np.nonzero(np.column_stack([low > -inf, high < inf]))
+        self.sign = 1.0 - 2.0 * side  # -1 where the model states an upper limit
+        self.left = sparse.csr_array(sparse.diags(self.sign) @ stacked[self.origin])
+        self.right = np.where(side == 0, low[self.origin], -high[self.origin])
+
+        self.families = [Family("constraint", block.name) for block in matrix.constraints]
+        self.families += [Family("bounds", block.name) for block in matrix.variables]
+        self.families += [Family("limit", matrix.objectives[k].name) for k in self._objectives]
+        family = np.zeros(len(low), dtype=int)
+        for number, block in enumerate(matrix.constraints):
+            family[block.span] = number
+        for number, block in enumerate(matrix.variables, len(matrix.constraints)):
+            family[rows:][block.span] = number
+        family[rows + columns :] = np.arange(len(self.families) - len(bounded), len(self.families))
+        self.family = family[self.origin]
+        self.is_limit = self.origin >= rows + columns
+
+        # In `flow <= 330 * Open` the 330 is the limit, so such a binary counts as part of the right-hand side.
+        flows = _row_max(self.left, ~self.binary)
+        self.switched = (flows > 0) & (_row_max(self.left, self.binary) > 0) & ~self.is_limit
+        self.size = np.where(flows > 0, flows, _row_max(self.left, self.binary))
+        self.size[self.size == 0] = 1.0
+
+    def key(self, row: int) -> Key:
+        origin, rows = int(self.origin[row]), len(self.matrix.row_lower)
+        if self.is_limit[row]:
+            return ()
+        if origin >= rows:
+            return locate(self.matrix.variables, origin - rows)[1]
+        return locate(self.matrix.constraints, origin)[1]
+
+    def demanded(self, solution: Floats) -> Floats:
+        """Each row's right-hand side, with the binaries that switch it at their values in `solution`."""
+        switches = self.left @ np.where(self.binary, solution, 0.0)
+        return self.right + self.sign * self._constants[self.origin] - np.where(self.switched, switches, 0.0)
+
+    def feasible(self, rows: np.ndarray, integer: Flags, seconds: float) -> bool | None:
+        """None where the time did not settle it."""
+        outcome = self._solve(rows, integer, np.zeros(len(rows), dtype=bool), seconds)
+        if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):  # without costs, nothing is unbounded
+            return False
+        return True if outcome.solution is not None else None
+
+    def cure(self, rows: np.ndarray, elastic: Flags, seconds: float) -> Cure | Status:
+        """The least total relaxation of the elastic rows that lets all of `rows` hold, integers included."""
+        outcome = self._solve(rows, self.matrix.integer, elastic[rows], seconds)
+        if outcome.solution is None:
+            return Status.INFEASIBLE if outcome.status is Status.UNBOUNDED else outcome.status
+        solution = outcome.solution[: len(self.lower)]
+        solution = np.where(self.matrix.integer, np.round(solution), solution)
+        short = self.right - self.left @ solution
+        noise = 1e-7 * np.minimum(self.size, 1.0) + 1e-12 * (abs(self.left) @ np.abs(solution))
+        relaxed = elastic & np.isin(np.arange(len(short)), rows) & (short > noise)
+        return Cure(np.where(relaxed, short, 0.0), solution, outcome.status is Status.OPTIMAL)
+
+    def _solve(self, rows: np.ndarray, integer: Flags, elastic: Flags, seconds: float) -> Outcome:
+        unit = np.minimum(self.size[rows], 1.0)  # a row of tiny numbers would otherwise hold within tolerance
+        slacks = sparse.identity(len(rows), format="csc")[:, np.flatnonzero(elastic)]
+        count = slacks.shape[1]
+        return _minimise(
+            np.concatenate([np.zeros(len(integer)), unit[elastic] / unit[elastic].max(initial=1e-300)]),
+            sparse.hstack([sparse.diags(1 / unit) @ self.left[rows], slacks]),
+            (self.right[rows] / unit, np.full(len(rows), inf)),
+            (np.concatenate([self.lower, np.zeros(count)]), np.concatenate([self.upper, np.full(count, inf)])),
+            np.concatenate([integer, np.zeros(count, dtype=bool)]),
+            seconds,
+        )
+
+    def certificate(self, rows: np.ndarray, seconds: float) -> Conflict | None:
+        """Multipliers under which the rows add up to a contradiction, if they conflict even with fractional integers.
+
+        The vertices of the set of such multipliers are the irreducible conflicts (Gleeson and Ryan, 1990), so one LP
+        finds one. Its costs favour few rows.
+        """
+        left = sparse.diags(1 / self.size[rows]) @ self.left[rows]
+        right = self.right[rows] / self.size[rows]
+        ceilings = sparse.identity(len(self.lower), format="csc")[:, np.flatnonzero(self.binary)]
+        count = ceilings.shape[1]
+        excess = np.concatenate([right, -np.ones(count)])
+        total = max(float(np.abs(right).max(initial=0.0)), 1.0)
+        outcome = _minimise(
+            np.concatenate([np.ones(len(rows)), np.zeros(count)]),
+            sparse.vstack([sparse.hstack([left.T, -ceilings]), sparse.csr_array(excess[None, :])]),
+            (np.append(np.where(self.lower == 0, -inf, 0.0), total), np.append(np.zeros(len(self.lower)), total)),
+            (np.zeros(len(excess)), np.full(len(excess), inf)),
+            np.zeros(len(excess), dtype=bool),
+            seconds,
+        )
+        if outcome.status is not Status.OPTIMAL or outcome.solution is None:
+            return None
+        weights = outcome.solution[: len(rows)]
+        used = weights > _NOTHING * weights.max()
+        return Conflict(rows[used], np.zeros(len(self.lower), dtype=bool), (weights / self.size[rows])[used])
+
+    def pare(self, rows: np.ndarray, seconds: float) -> Conflict:
+        """Leave out whole families, then ever smaller runs of rows, for as long as the rest still conflict."""
+        deadline, integer = time.monotonic() + seconds, self.matrix.integer
+        trials, unsettled = 0, False
+
+        def still_conflict(rows: np.ndarray, integer: Flags) -> bool:
+            nonlocal trials, unsettled
+            trials += 1
+            verdict = self.feasible(rows, integer, min(deadline - time.monotonic(), seconds / 8))
+            unsettled |= verdict is None
+            return verdict is False
+
+        for block in self.matrix.variables:
+            fewer = integer.copy()
+            fewer[block.span] = False
+            if integer[block.span].any() and still_conflict(rows, fewer):
+                integer = fewer
+        for family in np.unique(self.family[rows])[::-1]:
+            if still_conflict(rest := rows[self.family[rows] != family], integer):
+                rows = rest
+        run = len(rows)
+        while run > 1 and trials + len(rows) / (run / 2) < MAX_TRIALS and time.monotonic() < deadline:
+            run = (run + 1) // 2
+            for left_out in np.split(rows, range(run, len(rows), run)):
+                if still_conflict(rest := np.setdiff1d(rows, left_out), integer):
+                    rows = rest
+        timed_out = unsettled or (run > 1 and time.monotonic() >= deadline)
+        present = abs(self.left[rows]).sum(axis=0) > 0
+        return Conflict(rows, integer & present, None, run <= 1 and not timed_out, timed_out)
+
+
+def _row_max(rows: sparse.csr_array, columns: Flags) -> Floats:
+    largest = np.zeros(rows.shape[0])
+    np.maximum.at(
+        largest, np.repeat(np.arange(len(largest)), np.diff(rows.indptr)), np.abs(rows.data) * columns[rows.indices]
+    )
+    return largest
+
+
+def _minimise(
+    cost: Floats,
+    rows: sparse.sparray,
+    row_bounds: tuple[Floats, Floats],
+    column_bounds: tuple[Floats, Floats],
+    integer: Flags,
+    seconds: float,
+) -> Outcome:
+    if seconds <= 0:
+        return Outcome(Status.LIMIT)
+    rows = sparse.csr_array(rows)
+    # At the usual tolerance, a big-M row leaks enough to hide a conflict.
+    backend = HighsBackend(
+        Rows(rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data, integer),
+        {"mip_feasibility_tolerance": "1e-9"},
+    )
+    try:
+        return backend.solve(Program(cost, 0.0, *column_bounds, *row_bounds, time_limit=seconds))
+    finally:
+        backend.close()

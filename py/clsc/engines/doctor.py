@@ -1,0 +1,81 @@
+"""Which engines and solvers work here, found by solving a tiny model on each."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+
+from clsc.engines.choose import EMBEDDED_SOLVERS, NO_AMPL, NO_CBC, EngineChoice, ampl_in_sight, find_cbc, versions
+from clsc.engines.interface import Engine, Question, Status
+from clsc.errors import ClscError
+from clsc.instance import Instance, dat_text
+from clsc.model import Member, parse_model, translate
+
+AMPL_HELP = """\
+AMPL is optional: the embedded engine reads the same linear models. To use AMPL, install its modules
+with the Python that runs clsc:
+
+    python -m amplpy.modules install highs cbc
+
+They come with a demo licence, for up to 2,000 variables and 2,000 constraints. Community Edition
+lifts that limit with HiGHS and CBC. It is free, but not for business use. Request it at
+https://ampl.com/ce, and activate it with the UUID that you are sent:
+
+    python -m amplpy.modules activate UUID
+
+If you have AMPL already, put its folder on PATH instead. Then run `clsc doctor` again."""
+
+# Within a weight of 7, the most valuable load is the last two items: 5 + 4 + 100. A solver that ignores
+# integrality, the constant, the sense, the cap or the quoted member gets something else.
+_MODEL = """
+set ITEMS; param worth {ITEMS}; param mass {ITEMS};
+var Take {ITEMS} binary;
+maximize value: 100 + sum {i in ITEMS} worth[i] * Take[i];
+minimize weight: sum {i in ITEMS} mass[i] * Take[i];
+"""
+_ITEMS: dict[Member, tuple[int, int]] = {"a": (8, 5), "b's": (5, 4), 3: (4, 3)}
+
+
+@dataclass(frozen=True)
+class Finding:
+    engine: str
+    solver: str
+    works: bool
+    detail: str  # versions if it works, and otherwise why not
+
+
+def examine() -> list[Finding]:
+    return [try_out(engine, solver) for engine in ("embedded", "ampl") for solver in EMBEDDED_SOLVERS]
+
+
+def try_out(engine: str, solver: str) -> Finding:
+    if engine == "ampl" and not ampl_in_sight():
+        return Finding(engine, solver, False, NO_AMPL)
+    if (engine, solver) == ("embedded", "cbc") and find_cbc() is None:
+        return Finding(engine, solver, False, NO_CBC)
+    try:
+        with closing(_open(engine, solver)) as opened:
+            answer = opened.solve(Question((1.0, 0.0), (inf, 7.0), time_limit=30.0))
+    except (ClscError, ImportError, OSError) as error:
+        return Finding(engine, solver, False, str(error).rstrip("."))
+    if answer.status is not Status.OPTIMAL:
+        return Finding(engine, solver, False, f"a tiny model ended as {answer.status}. {answer.message}".rstrip(". "))
+    if [round(value, 4) for value in answer.objectives] != [-109, 7]:
+        return Finding(engine, solver, False, f"a tiny model gave {-answer.objectives[0]:g} instead of 109")
+    found = versions(EngineChoice(engine, solver))
+    return Finding(engine, solver, True, ", ".join(f"{name} {version}" for name, version in found.items()))
+
+
+def _open(engine: str, solver: str) -> Engine:
+    model = parse_model(_MODEL, Path("doctor.mod"))
+    instance = Instance(sets={"ITEMS": {(): []}}, params={"worth": {}, "mass": {}})
+    for item, (worth, mass) in _ITEMS.items():
+        instance.sets["ITEMS"][()].append((item,))
+        instance.params["worth"][item,], instance.params["mass"][item,] = worth, mass
+    if engine == "ampl":
+        from clsc.engines.ampl import AmplEngine
+
+        return AmplEngine(model, instance, (), solver, {})
+    from clsc.engines.embedded import EmbeddedEngine
+
+    return EmbeddedEngine(translate(model, dat_text(model, instance)), (), solver, {})
