@@ -24,6 +24,8 @@ class Declaration:
     integer: bool = False  # true of a binary too
     binary: bool = False
     maximize: bool = False
+    member_keys: tuple[str, ...] = ()  # of a set: like `keys`, for the parts of its members
+    member_sets: tuple[str | None, ...] = ()  # of a set: like `key_sets`, the sets that it is declared within
 
 
 @dataclass(frozen=True)

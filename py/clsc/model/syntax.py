@@ -1,0 +1,125 @@
+"""A model as a tree, which the rewrite, validation and the generator all read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from clsc.model.tokens import Source
+
+ORDER_FUNCTIONS = {"first", "last", "member", "ord", "ord0", "next", "prev", "nextw", "prevw"}
+SORTED_SETS = ("Integers", "Reals", "ASCII")
+RANDOM_FUNCTIONS = {"Uniform", "Uniform01", "Normal", "Normal01", "Irand224"}
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """An expression. What `value` and `args` hold depends on `op`:
+
+    constant   the number or text
+    dummy      the name
+    name       a declared name; the subscripts
+    call       the function; its arguments
+    order      a function of an ordered set; the set, then the other arguments
+    chain      the operators, all of one precedence; the operands
+    compare    the relations; the operands
+    in, within whether negated; both sides
+    iterated   sum, forall, setof and so on; the indexing and the operand
+    indexing   whether the last argument is a condition; the entries
+    entry      per position a new dummy's name, or None where a value picks a slice; the set, then those values
+    brackets, tuple, members, sign, power, not, range, if: the operands (sign: also "+" or "-")
+    """
+
+    op: str
+    value: Any
+    args: tuple["Node", ...]
+    start: int
+    end: int
+    dimen: int = 0  # of a set's members; 0 for anything that is no set
+    variable: bool = False  # depends on a variable
+    free: frozenset[str] = frozenset()  # the dummies that it takes from outside
+    height: int = 1
+
+    def walk(self) -> Iterator["Node"]:
+        stack = [self]
+        while stack:
+            node = stack.pop()
+            yield node
+            stack.extend(reversed(node.args))
+
+    @property
+    def bare(self) -> "Node":
+        """Without the brackets round it."""
+        return self.args[0].bare if self.op == "brackets" else self
+
+    @property
+    def entries(self) -> tuple["Node", ...]:
+        return self.args[:-1] if self.value else self.args
+
+    @property
+    def condition(self) -> "Node | None":
+        return self.args[-1] if self.value else None
+
+    @property
+    def dummies(self) -> list[str]:
+        """Of an indexing. An entry that names none has generated ones."""
+        return [name for entry in self.entries for name in entry.value if name]
+
+
+class Attribute(NamedTuple):
+    word: str  # a relation, "within", "in", "default" or, for a definition, ":="
+    value: Node
+
+
+@dataclass(eq=False)
+class Statement:
+    kind: str  # set, param, var, objective, constraint, check, or ampl for any other declaration
+    name: str
+    start: int
+    end: int  # before the semicolon
+    domain: Node | None = None
+    flags: set[str] = field(default_factory=set)  # integer, binary, symbolic, ordered, circular, reversed, maximize
+    attributes: list[Attribute] = field(default_factory=list)
+    body: Node | None = None
+    rest: int = 0  # where the text after the name and the domain starts
+    dimen: int = 0
+    ordered_by: str | None = None  # a declared set, or one of SORTED_SETS
+    understood: bool = True  # false if it holds AMPL that the tree has no form for
+
+    def attribute(self, word: str) -> Node | None:
+        return next((found.value for found in self.attributes if found.word == word), None)
+
+    @property
+    def dummies(self) -> list[str]:
+        return self.domain.dummies if self.domain else []
+
+    @property
+    def expressions(self) -> list[Node]:
+        return [node for node in (self.domain, *(found.value for found in self.attributes), self.body) if node]
+
+    def walk(self) -> Iterator[Node]:
+        return (node for expression in self.expressions for node in expression.walk())
+
+
+@dataclass(eq=False)
+class Tree:
+    source: Source
+    prefix: str
+    statements: list[Statement] = field(default_factory=list)
+    declared: dict[str, Statement] = field(default_factory=dict)
+    data: list[tuple[int, int]] = field(default_factory=list)  # the stretches of the data section
+    skipped: list[tuple[int, str]] = field(default_factory=list)  # position and command
+    ampl_only: list[tuple[int, str]] = field(default_factory=list)  # position and construct
+
+    def behind(self, node: Node) -> list[Statement]:
+        """The sets from which a set expression takes its members and their order, nearest first."""
+        found: list[Statement] = []
+        pending = [node]
+        while pending:
+            for inner in pending.pop().walk():
+                if inner.op == "name" and inner.dimen and (declared := self.declared[inner.value]) not in found:
+                    found.append(declared)
+                    pending += [value for word, value in declared.attributes if word != "within" or declared.ordered_by]
+        return found
+
+    def of_kind(self, *kinds: str) -> list[Statement]:
+        return [statement for statement in self.statements if statement.kind in kinds]
