@@ -82,7 +82,8 @@ class AmplEngine:
     def _read_layout(self, objectives: tuple[Objective, ...], sizes: dict[str, int]) -> None:
         model, session = self._model, self._session
         extra = sorted(sizes.keys() - model.variables.keys() - model.objectives.keys())  # such as `arc` declares
-        blocks, integer, lower, upper = [], [], [], []
+        integer: list[bool] = []
+        blocks, lower, upper = [], [], []
         for name in [*model.variables, *extra]:
             declared = model.variables.get(name)
             whole = declared is not None and declared.integer and sizes[name] > 0

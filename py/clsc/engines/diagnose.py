@@ -239,5 +239,5 @@ class _Diagnosis:
         return [block.name for block in self._system.matrix.variables if columns[block.span].any()]
 
 
-def _number(value: float) -> str:
-    return f"{value + 0.0:,.10g}"
+def _number(value: float | Floats) -> str:
+    return f"{float(value) + 0.0:,.10g}"
