@@ -30,12 +30,15 @@ class Numbers:
             return f"{value:.3g}"
         return f"{value:,.{0 if self._whole(value) else self.decimals}f}"
 
-    def excel(self, value: float) -> str:
+    def excel(self, value: float | None = None) -> str:
+        """The format for this value or, without one, for whatever a formula may give."""
         fraction = "." + "0" * self.decimals if self.decimals else ""
         if self.percent:
-            return "0.0E+00%" if self._vanishes(100 * value) else f"0{fraction}%"
+            return "0.00E+00" if value and self._vanishes(100 * value) else f"0{fraction}%"
         if self.exponent:
-            return f"0{fraction}E+00" if value else "0"
+            return "0" if value == 0 else f"0{fraction}E+00"
+        if value is None:
+            return f"#,##0{fraction}"
         if self._vanishes(value):
             return "0.00E+00"
         # An underscore leaves room for the next character, so whole numbers line up with the others.

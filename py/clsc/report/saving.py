@@ -12,6 +12,7 @@ def save(path: Path, render: Callable[[], bytes], notes: list[str]) -> None:
     """Write what `render` returns to `path` or, if that is taken, beside it. Say in `notes` what went wrong."""
     try:
         content = render()
+        path.parent.mkdir(parents=True, exist_ok=True)
         if not _replace(path, content):
             spare = next(name for n in count(2) if not (name := path.with_stem(f"{path.stem}-{n}")).exists())
             _write(spare, content)

@@ -2,39 +2,51 @@
 
 import math
 import re
+from copy import copy
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
 from openpyxl.comments import Comment
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.hyperlink import Hyperlink
-from openpyxl.worksheet.worksheet import Worksheet
+from openpyxl.worksheet.properties import PageSetupProperties
 
 from clsc.report.numbers import Numbers
-from clsc.report.tables import Column, Table
+from clsc.report.tables import Column, Table, spread
 
 NAME_LENGTH = 31  # Excel's limit on a sheet's name
+MOST_CELLS = 150_000  # in one table: openpyxl writes about that many in two seconds
 WIDEST = 60  # characters in a column
-SAMPLE = 200  # rows that are measured for a column's width, besides its extreme values
+MEASURED_ROWS = 100  # for a column's width
+_ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _fill(colour: str) -> PatternFill:
-    return PatternFill("solid", start_color=colour, end_color=colour)
+class Style(NamedTuple):
+    colour: str = "000000"
+    size: int = 11
+    bold: bool = False
+    italic: bool = False
+    fill: str = ""
+    side: str = "left"
+    indent: int = 0
+    wrap: bool = False
+    turned: bool = False
 
 
-def _font(size: int = 11, **style: Any) -> Font:
-    return Font(name="Calibri", size=size, **style)
+NAVY, GREEN, ORANGE, GREY = "1F3A5F", "DDF0DD", "FDE7D9", "EEF0F3"
+PLAIN, BOLD, QUIET = Style(), Style(bold=True), Style("5B6472", italic=True)
+TITLE, SUBTITLE, LINK = Style(NAVY, 15, bold=True), Style(NAVY, 12, bold=True), Style("0563C1")
+WARNING, HEADER = Style("B42318", bold=True), Style("FFFFFF", bold=True, fill=NAVY)
+# Indents keep a heading clear of its filter button, and text clear of the numbers to its left.
+TEXT, NUMBER = Style(indent=1), Style(side="right", indent=2)
+KINDS = {"text": TEXT, "number": NUMBER, "mark": Style(side="center")}
+FILLS = {"": "", "marked": GREEN, "flagged": ORANGE, "muted": GREY}
 
 
-TITLE, SUBTITLE = _font(15, bold=True, color="1F3A5F"), _font(12, bold=True, color="1F3A5F")
-BOLD, QUIET, HEADER = _font(bold=True), _font(italic=True, color="5B6472"), _font(bold=True, color="FFFFFF")
-LINK, ALARM = _font(color="0563C1", underline="single"), _font(bold=True, color="B42318")
-HEADER_FILL, MARKED, FLAGGED, INPUT = _fill("1F3A5F"), _fill("DDF0DD"), _fill("FDE7D9"), _fill("FFF6C2")
-LEFT, RIGHT, CENTRE = (Alignment(horizontal=side) for side in ("left", "right", "center"))
-WRAPPED = Alignment(wrap_text=True, vertical="top", horizontal="left")
+class Formula(str):
+    """A formula of our own. Any other text is written as text, whatever it starts with."""
 
 
 class Book:
@@ -45,36 +57,38 @@ class Book:
         self.workbook.remove(self.workbook.worksheets[0])
         self.workbook.properties.creator = "clsc"
         self.contents: dict[str, str] = {}
+        self.styles: dict[tuple[Style, str, bool], Any] = {}
 
-    def sheet(self, name: str, holds: str = "") -> Worksheet:
+    def sheet(self, name: str, holds: str = "") -> "Sheet":
         taken = {title.casefold() for title in self.workbook.sheetnames} | {"history"}  # Excel keeps that one
         stem = re.sub(r"[\\/?*:\[\]']", "_", name)
         title, copies = stem[:NAME_LENGTH], 1
         while title.casefold() in taken:
             copies += 1
             title = f"{stem[: NAME_LENGTH - len(str(copies)) - 1]}~{copies}"
-        sheet: Worksheet = self.workbook.create_sheet(title)
-        sheet.page_setup.orientation = "landscape"
-        sheet.page_setup.fitToHeight = 0
-        sheet.sheet_properties.pageSetUpPr.fitToPage = True  # type: ignore[union-attr]
         if holds:
             self.contents[title] = holds
+        return Sheet(self, self.workbook.create_sheet(title))
+
+    def table_sheet(self, name: str, table: Table, holds: str, source: str, frozen: int = 1, cut: str = "") -> "Sheet":
+        """A sheet that is one table from A1, so that programs can read it too. `source` is the CSV file that has it."""
+        rows = fitting(table)
+        if rows < len(table):
+            cut = f"Too long for the workbook: only the first {rows:,} of {len(table):,} rows are here."
+        cut = cut and f"{cut} {source} has them all."
+        sheet = self.sheet(name, f"{holds} {cut}".strip())
+        sheet.table(table.take(range(rows)), frozen=frozen)
+        sheet.put(1, len(table.columns) + 2, cut, WARNING)
         return sheet
 
-    def table_sheet(self, name: str, table: Table, holds: str, frozen: int = 1) -> Worksheet:
-        """A sheet that is one table from A1, so that programs can read it too."""
-        sheet = self.sheet(name, holds)
-        put_table(sheet, table)
-        freeze_and_filter(sheet, table, 1, frozen)
-        return sheet
-
-    def titled_sheet(self, name: str, table: Table, holds: str, frozen: int = 1) -> Worksheet:
+    def titled_sheet(self, table: Table, holds: str, frozen: int = 1) -> "Sheet":
         """A sheet with the table's title and note above it."""
-        sheet = self.sheet(name, holds)
-        put(sheet, 1, 1, table.title, font=TITLE)
-        put(sheet, 2, 1, table.note, font=QUIET)
-        put_table(sheet, table, top=4)
-        freeze_and_filter(sheet, table, 4, frozen)
+        sheet, rows = self.sheet(table.title, holds), fitting(table)
+        sheet.put(1, 1, table.title, TITLE)
+        sheet.put(2, 1, table.note, QUIET)
+        if rows < len(table):
+            sheet.put(3, 1, f"Too long for the workbook: only the first {rows:,} of {len(table):,} rows.", WARNING)
+        sheet.table(table.take(range(rows)), top=4, frozen=frozen)
         return sheet
 
     def content(self) -> bytes:
@@ -83,88 +97,92 @@ class Book:
         return buffer.getvalue()
 
 
-def put(sheet: Worksheet, row: int, column: int, value: Any, numbers: Numbers | None = None, **style: Any) -> Cell:
-    """Write a value, never a formula."""
-    cell: Cell = sheet.cell(row, column)  # type: ignore[assignment]
-    if isinstance(value, float) and not math.isfinite(value):
-        value = Numbers().text(value)
-    elif isinstance(value, int) and not numbers and abs(value) >= 10**11:
-        value = str(value)  # a long code, which Excel would show with an exponent or round
-    if isinstance(value, str):
-        if value:
-            cell.value = _legal(value)
+def fitting(table: Table) -> int:
+    """How many of the table's rows a sheet takes."""
+    return min(len(table), MOST_CELLS // max(1, len(table.columns)))
+
+
+class Sheet:
+    def __init__(self, book: Book, worksheet: Any) -> None:
+        self.book, self.worksheet = book, worksheet
+        self.title: str = worksheet.title
+        worksheet.page_setup.orientation = "landscape"
+        worksheet.page_setup.fitToHeight = 0
+        worksheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+
+    def put(self, row: int, column: int, value: Any, style: Style = PLAIN, numbers: Numbers | None = None) -> None:
+        if value in (None, "") and not style.fill:
+            return
+        if isinstance(value, float) and not math.isfinite(value):
+            value = Numbers().text(value)
+        elif isinstance(value, int) and not numbers and abs(value) >= 10**11:
+            value = str(value)  # a long code, which Excel would show with an exponent, or round
+        cell = self.worksheet.cell(row, column)
+        number_format, quoted = "General", False
+        if isinstance(value, Formula):
+            cell.value = str(value)
+            number_format = numbers.excel() if numbers else number_format
+        elif isinstance(value, str):
+            cell.value = legal(value)
             cell.data_type = "s"
-            if value[0] in "=+-@'":
-                cell.quotePrefix = True  # it stays text even after the cell is edited
-    elif value is not None:
-        cell.value = value
-        if numbers:
-            cell.number_format = numbers.excel(value)
-    for name, setting in style.items():
-        setattr(cell, name, setting)
-    return cell
+            quoted = value.startswith(("=", "+", "-", "@", "'"))  # so that it stays text when the cell is edited
+        elif value is not None:
+            cell.value = value
+            number_format = numbers.excel(value) if numbers else number_format
+        self._dress(cell, style, number_format, quoted)
 
+    def _dress(self, cell: Any, style: Style, number_format: str, quoted: bool) -> None:
+        # Assigning a font or a fill hashes it, which costs more than writing the cell. Copying a known style does not.
+        if known := self.book.styles.get((style, number_format, quoted)):
+            cell._style = copy(known)
+            return
+        cell.font = Font("Calibri", style.size, b=style.bold, i=style.italic, color=style.colour)
+        cell.fill = PatternFill("solid", style.fill, style.fill) if style.fill else PatternFill()
+        cell.alignment = Alignment(
+            style.side, "top" if style.wrap else None, 90 * style.turned, style.wrap, indent=style.indent
+        )
+        cell.number_format, cell.quotePrefix = number_format, quoted
+        self.book.styles[style, number_format, quoted] = copy(cell._style)
 
-def put_link(sheet: Worksheet, row: int, column: int, target: str) -> None:
-    cell = put(sheet, row, column, target, font=LINK)
-    cell.hyperlink = Hyperlink(ref=cell.coordinate, location=f"'{target}'!A1")
+    def link(self, row: int, column: int, target: str) -> None:
+        self.put(row, column, target, LINK)
+        cell = self.worksheet.cell(row, column)
+        cell.hyperlink = Hyperlink(ref=cell.coordinate, location=f"'{target}'!A1")
 
+    def table(self, table: Table, top: int = 1, frozen: int | None = None, widen: bool = True) -> int:
+        """Write the header and the rows, and return the next row. With `frozen` columns, add panes and a filter."""
+        fills = [FILLS[table.stress(row)] for row in range(len(table))]
+        for place, (column, kind) in enumerate(zip(table.columns, table.kinds(), strict=True), 1):
+            style = NUMBER if column.values and isinstance(column.values[0], Formula) else KINDS[kind]
+            filled = {fill: style._replace(fill=fill) for fill in FILLS.values()}
+            self.put(top, place, column.heading, HEADER._replace(side=style.side, indent=style.indent))
+            if column.description:
+                self.worksheet.cell(top, place).comment = Comment(legal(column.description), "clsc", 110, 320)
+            for row, value in enumerate(column.values):
+                self.put(top + 1 + row, place, value, filled[fills[row]], column.format(row))
+            if widen:
+                self.widen(place, _width(column))
+        if frozen is not None and table.columns:
+            self.worksheet.freeze_panes = f"{get_column_letter(frozen + 1)}{top + 1}"
+            self.worksheet.auto_filter.ref = f"A{top}:{get_column_letter(len(table.columns))}{top + len(table)}"
+        return top + len(table) + 1
 
-def put_table(sheet: Worksheet, table: Table, top: int = 1, left: int = 1, widen: bool = True) -> int:
-    """Write the header and the rows, and return the first row below them."""
-    for place, column in enumerate(table.columns, left):
-        numeric = column.numbers is not None or not any(isinstance(value, str) for value in column.values)
-        # The indent keeps a heading clear of its filter button, and text clear of the numbers to its left.
-        side = Alignment(horizontal="right", indent=2) if numeric else Alignment(horizontal="left", indent=1)
-        head = put(sheet, top, place, column.heading, font=HEADER, fill=HEADER_FILL, alignment=side)
-        if column.description:
-            head.comment = Comment(_legal(column.description), "clsc", height=110, width=320)
-        first: dict[str, Cell] = {}
-        for row, value in enumerate(column.values, top + 1):
-            if value is not None:
-                cell = put(sheet, row, place, value, column.numbers)
-                if not numeric and not cell.quotePrefix:
-                    _align(cell, side, first)
-        if widen:
-            set_width(sheet, place, _width(column))
-    for rows, fill in ((table.marked, MARKED), (table.flagged, FLAGGED)):
-        for row in rows:
-            for place in range(left, left + len(table.columns)):
-                sheet.cell(top + 1 + row, place).fill = fill
-    return top + len(table) + 1
-
-
-def freeze_and_filter(sheet: Worksheet, table: Table, top: int, frozen: int) -> None:
-    sheet.freeze_panes = f"{get_column_letter(frozen + 1)}{top + 1}"
-    if table.columns:
-        sheet.auto_filter.ref = f"A{top}:{get_column_letter(len(table.columns))}{top + len(table)}"
-
-
-def set_width(sheet: Worksheet, column: int, width: float) -> None:
-    """Make a column at least this wide."""
-    letter = get_column_letter(column)
-    before = sheet.column_dimensions[letter].width if letter in sheet.column_dimensions else 0
-    sheet.column_dimensions[letter].width = max(before, width)
-
-
-def _align(cell: Cell, side: Alignment, first: dict[str, Cell]) -> None:
-    cell.alignment = side
+    def widen(self, column: int, width: float) -> None:
+        """Make a column at least this wide."""
+        letter, dimensions = get_column_letter(column), self.worksheet.column_dimensions
+        dimensions[letter].width = max(width, dimensions[letter].width if letter in dimensions else 0)
 
 
 def _width(column: Column) -> float:
-    numbers = [value for value in column.values if isinstance(value, int | float)]
-    texts = [value for value in column.values if isinstance(value, str)]
-    sample = [
-        *column.values[:SAMPLE],
-        min(numbers, default=0),
-        max(numbers, default=0),
-        max(texts, key=len, default=""),
-    ]
-    padding = column.numbers.decimals + 1 if column.numbers else 0
-    longest = max(len(text) + (0 if "." in text else padding) for text in map(column.text, sample))
-    return min(WIDEST, max(1.1 * longest + 3, 1.15 * len(column.heading) + 5))
+    sizes = [len(value) if isinstance(value, str) else abs(value or 0) for value in column.values]
+    rows = spread(len(sizes), MEASURED_ROWS, keep=[sizes.index(max(sizes))] if sizes else [])
+    longest = 0
+    for row in rows:
+        text, numbers = "" if isinstance(column.values[row], Formula) else column.text(row), column.format(row)
+        longest = max(longest, len(text) + (numbers.decimals + 1 if numbers and "." not in text else 0))
+    return min(WIDEST, max(1.05 * longest + 5, 1.1 * len(column.heading) + 5))
 
 
-def _legal(text: str) -> str:
-    """Spell out the control characters that a workbook cannot hold."""
-    return ILLEGAL_CHARACTERS_RE.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
+def legal(text: str) -> str:
+    """Spell out the characters that a workbook cannot hold."""
+    return _ILLEGAL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from clsc.report.flows import plain
 from clsc.report.numbers import PERCENT, Numbers, fit
 
 if TYPE_CHECKING:
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
 
     from clsc.study.result import Quantity, Result, Summary
 
+FINISHED = (None, "optimal", "heuristic")  # any other status flags its row
+USUAL = {"status": "optimal", "gap": 0, "design": "", "message": "", "attained": 1}
 MEANINGS = {
     "optimised": "The objective optimised first; the others are then made as good as that allows.",
     "status": "optimal: proven. feasible: stopped at a limit, within the gap. heuristic: found by search, not proven.",
@@ -31,14 +34,30 @@ class Column:
     values: list[Any]  # None where missing
     numbers: Numbers | None = None  # None for labels and members, which are shown as they are
     description: str = ""
+    by_row: list[Numbers | None] | None = None  # in place of `numbers`, where each row is another quantity
 
-    def text(self, value: Any) -> str:
+    @property
+    def numeric(self) -> bool:
+        return bool(self.by_row) or not any(isinstance(value, str) and value for value in self.values)
+
+    def format(self, row: int) -> Numbers | None:
+        return self.by_row[row] if self.by_row else self.numbers
+
+    def text(self, row: int) -> str:
+        value, numbers = self.values[row], self.format(row)
         if value is None:
             return ""
-        return self.numbers.text(value) if self.numbers and not isinstance(value, str) else label(value)
+        return numbers.text(value) if numbers and not isinstance(value, str) else label(value)
 
     def texts(self) -> list[str]:
-        return [self.text(value) for value in self.values]
+        return [self.text(row) for row in range(len(self.values))]
+
+    def named(self, heading: str) -> Column:
+        return replace(self, heading=heading)
+
+    def take(self, rows: Sequence[int]) -> Column:
+        by_row = self.by_row and [self.by_row[row] for row in rows]
+        return replace(self, values=[self.values[row] for row in rows], by_row=by_row)
 
 
 @dataclass
@@ -48,6 +67,8 @@ class Table:
     note: str = ""
     marked: set[int] = field(default_factory=set)  # rows that stand out, as the recommendation does
     flagged: set[int] = field(default_factory=set)  # rows to be wary of: unproven, or without a result
+    muted: set[int] = field(default_factory=set)  # rows that matter less
+    grid: int = 0  # how many of the last columns hold only marks
 
     def __len__(self) -> int:
         return len(self.columns[0].values) if self.columns else 0
@@ -58,16 +79,29 @@ class Table:
     def texts(self) -> list[tuple[str, ...]]:
         return list(zip(*(column.texts() for column in self.columns), strict=True))
 
+    def kinds(self) -> list[str]:
+        """Per column: number, text or mark."""
+        fixed = self.columns[: len(self.columns) - self.grid]
+        return ["number" if column.numeric else "text" for column in fixed] + ["mark"] * self.grid
+
+    def stress(self, row: int) -> str:
+        """How a row stands out, if it does: marked, flagged or muted."""
+        return "marked" if row in self.marked else "flagged" if row in self.flagged else "muted" * (row in self.muted)
+
     def only(self, headings: Iterable[str]) -> Table:
         wanted = set(headings)
         return replace(self, columns=[column for column in self.columns if column.heading in wanted])
 
+    def without(self, headings: Iterable[str]) -> Table:
+        return self.only({column.heading for column in self.columns}.difference(headings))
+
     def take(self, rows: Sequence[int]) -> Table:
         return replace(
             self,
-            columns=[replace(column, values=[column.values[row] for row in rows]) for column in self.columns],
+            columns=[column.take(rows) for column in self.columns],
             marked={new for new, old in enumerate(rows) if old in self.marked},
             flagged={new for new, old in enumerate(rows) if old in self.flagged},
+            muted={new for new, old in enumerate(rows) if old in self.muted},
         )
 
 
@@ -92,6 +126,10 @@ def sense(objective: Quantity) -> str:
     return "maximise" if objective.maximize else "minimise"
 
 
+def described(objectives: Iterable[Quantity]) -> list[tuple[str, str]]:
+    return [(one.name, f"{sense(one)}: {one.description}".removesuffix(": ")) for one in objectives]
+
+
 def results_table(title: str, frame: pd.DataFrame, summary: Summary) -> Table:
     """A table with the front's columns, or some of them, each in its format and with its meaning."""
     objectives = {objective.column: objective for objective in summary.objectives}
@@ -103,7 +141,7 @@ def results_table(title: str, frame: pd.DataFrame, summary: Summary) -> Table:
             description = f"{objective.description} ({sense(objective)})".strip()
             columns.append(measured(heading, values, description, apart=True))
         elif component := components.get(heading):
-            columns.append(measured(heading, values, component.description))
+            columns.append(measured(heading, values, plain(component.description)))
         else:
             numbers = {"gap": PERCENT, "utility": Numbers(6)}.get(heading)
             columns.append(Column(heading, values, numbers, MEANINGS.get(heading, "")))
@@ -115,9 +153,6 @@ def results_table(title: str, frame: pd.DataFrame, summary: Summary) -> Table:
     )
 
 
-FINISHED = (None, "optimal", "heuristic")
-
-
 def payoff_table(result: Result) -> Table:
     table = results_table("Payoff table", result.payoff, result.summary)
     table.note = "Each row optimises one objective first, and then the others as far as that allows."
@@ -126,3 +161,23 @@ def payoff_table(result: Result) -> Table:
 
 def front_table(result: Result) -> Table:
     return results_table("Front" if len(result.summary.objectives) > 1 else "Solution", result.front, result.summary)
+
+
+def telling(table: Table, summary: Summary) -> Table:
+    """The table without the components, and without those of our own columns that say nothing in it."""
+    silent = {component.column for component in summary.components} | {"recommended"}
+    if len(summary.objectives) < 2:
+        silent |= {"utility"}
+    for column in table.columns:
+        if column.heading in USUAL and all(value in (None, "", USUAL[column.heading]) for value in column.values):
+            silent.add(column.heading)
+    if any(column.heading == "status" and "feasible" in column.values for column in table.columns):
+        silent.discard("gap")
+    return table.without(silent)
+
+
+def spread(length: int, most: int, keep: Iterable[int] = ()) -> list[int]:
+    """About `most` of `length` rows, evenly spaced from the first to the last, and those in `keep`."""
+    if length <= most:
+        return list(range(length))
+    return sorted({round(step * (length - 1) / (most - 1)) for step in range(most)}.union(keep))

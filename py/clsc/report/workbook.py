@@ -1,18 +1,224 @@
-"""results.xlsx."""
+"""results.xlsx for a run or a sweep, and comparison.xlsx."""
 
-from clsc.report.sheets import Book, put
-from clsc.report.tables import Column, Table, cells, front_table, payoff_table, results_table
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from openpyxl.formatting.rule import CellIsRule
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from clsc.report import designs, overview, sensitivity
+from clsc.report.charts import Chart, front_charts, overlay_charts
+from clsc.report.comparisons import comparison_tables
+from clsc.report.flows import plain
+from clsc.report.sheet_charts import Charts
+from clsc.report.sheet_weights import add_weights
+from clsc.report.sheets import (
+    BOLD,
+    GREEN,
+    HEADER,
+    MOST_CELLS,
+    ORANGE,
+    PLAIN,
+    SUBTITLE,
+    TITLE,
+    WARNING,
+    Book,
+    Sheet,
+    Style,
+    fitting,
+)
+from clsc.report.solutions import points_within, solution_table
+from clsc.report.tables import Table, described, front_table, payoff_table, results_table
+from clsc.report.tradeoffs import tradeoffs_table
 from clsc.study.result import Result, SweepResult
+
+if TYPE_CHECKING:
+    from clsc.study.result import Comparison
+
+MOST_SOLUTION_ROWS = 25_000  # over all variables; the CSV files have the rest
+MOST_DESIGN_COLUMNS = 1_000
+SUMMARY_WIDTHS = (28, 22, 13, 52)
+LINE_HEIGHT = 15
+
+
+class Cover:
+    """The first sheet, written from the top down."""
+
+    def __init__(self, book: Book, title: str) -> None:
+        self.book, self.sheet, self.row = book, book.sheet("Summary"), 2
+        self.sheet.worksheet.sheet_view.showGridLines = False
+        for column, width in enumerate((*SUMMARY_WIDTHS, 3), 1):
+            self.sheet.widen(column, width)
+        self.sheet.put(1, 1, title, TITLE)
+
+    def line(self, name: str, text: object, style: Style = PLAIN) -> None:
+        """A labelled line of text, wrapped over the sheet's width. Excel does not size merged rows by itself."""
+        self.sheet.put(self.row, 1, name, BOLD._replace(wrap=True))
+        self.sheet.worksheet.merge_cells(f"B{self.row}:D{self.row}")
+        self.sheet.put(self.row, 2, text, style._replace(wrap=True))
+        lines = sum(math.ceil(len(part) / sum(SUMMARY_WIDTHS[1:])) or 1 for part in str(text).split("\n"))
+        lines = max(lines, math.ceil(len(name) / SUMMARY_WIDTHS[0]))
+        self.sheet.worksheet.row_dimensions[self.row].height = min(400, LINE_HEIGHT * lines)
+        self.row += 1
+
+    def section(self, heading: str, lines: Iterable[tuple[str, str]] = ()) -> None:
+        self.sheet.put(self.row + 1, 1, heading, SUBTITLE)
+        self.row += 2
+        for name, text in lines:
+            self.line(name, text)
+
+    def table(self, table: Table) -> None:
+        self.section(table.title)
+        top, self.row = self.row, self.sheet.table(table, top=self.row, widen=False)
+        for row, text in enumerate(table.columns[-1].texts(), top + 1):
+            if len(text) > SUMMARY_WIDTHS[-1]:
+                self.sheet.put(row, len(table.columns), text, Style(indent=1, wrap=True))
+
+    def status(self, result: Result | SweepResult) -> None:
+        self.row += 1
+        style = BOLD._replace(fill=GREEN) if result.complete else WARNING._replace(fill=ORANGE)
+        self.line("Status", overview.verdict(result), style)
+        for text in result.summary.missing:
+            self.line("Missing", text)
+
+    def close(self, notes: list[str], facts: list[tuple[str, str]]) -> bytes:
+        if notes:
+            self.section("Notes", [("", note) for note in notes])
+        if facts:
+            self.section("What was run", facts)
+        self.section("Sheets")
+        for title, holds in self.book.contents.items():
+            self.line("", holds)
+            self.sheet.link(self.row - 1, 1, title)
+        return self.book.content()
 
 
 def render(result: Result | SweepResult) -> bytes:
-    book, summary = Book(), result.summary
-    put(book.sheet("Summary"), 1, 1, f"{summary.model} on {summary.instance}: {summary.status}")
+    cover = Cover(Book(), overview.headline(result))
+    cover.status(result)
+    charts = Charts(cover.book)
     if isinstance(result, SweepResult):
-        book.table_sheet("Sweep", results_table("Sweep", result.table, summary), "")
-        return book.content()
-    book.table_sheet("Payoff", payoff_table(result), "")
-    book.table_sheet("Front", front_table(result), "")
-    for name, frame in result.solutions.items():
-        book.table_sheet(name, Table(name, [Column(heading, cells(frame, heading)) for heading in frame.columns]), "")
-    return book.content()
+        _sweep(cover, charts, result)
+    else:
+        _run(cover, charts, result)
+    charts.finish()
+    return cover.close(result.summary.notes, overview.facts(result.summary))
+
+
+def render_comparison(comparison: Comparison) -> bytes:
+    cover = Cover(Book(), "Comparison of fronts")
+    cover.section("Objectives", described(comparison.objectives))
+    charts, overlays = Charts(cover.book), overlay_charts(comparison.objectives, comparison.fronts)
+    for table in comparison_tables(comparison):
+        cover.book.table_sheet(table.title, table, table.note, "The terminal")
+    _add_charts(cover, charts, overlays, "The fronts, overlaid")
+    charts.finish()
+    return cover.close(comparison.notes, [])
+
+
+def _add_charts(cover: Cover, charts: Charts, views: list[Chart], heading: str) -> None:
+    """The first view beside the summary and, if there are more, all of them on a sheet."""
+    if views:
+        charts.add(cover.sheet, views[0], 3, len(SUMMARY_WIDTHS) + 2)
+    if len(views) > 1:
+        charts.sheet({heading: views}, f"{heading}, in pairs of objectives.")
+
+
+def _run(cover: Cover, charts: Charts, result: Result) -> None:
+    book, summary, front = cover.book, result.summary, front_table(result)
+    sites = designs.sites_of_run(result)
+    if len(result.payoff):
+        payoff = payoff_table(result)
+        book.table_sheet("Payoff", payoff, payoff.note, "payoff.csv")
+    if summary.method != "payoff":
+        book.table_sheet("Front", front, "A row per point, with its objectives and components.", "front.csv")
+    _add_charts(cover, charts, front_charts(result), "The front")
+    live = add_weights(book, result, front)
+
+    if chosen := overview.recommendation(result, front):
+        cover.line("Recommended", chosen, BOLD)
+    if live:
+        cover.line("Point by the Weights sheet", live)
+    if front.marked:
+        cover.table(overview.chosen_values(summary, front))
+        if opened := designs.by_variable(sites.every, sites.designs[front["point"].values[min(front.marked)]]):
+            cover.section("Its open sites", opened.items())
+    else:
+        cover.section("Objectives", described(summary.objectives))
+
+    if len(steps := tradeoffs_table(result, front, sites)):
+        book.titled_sheet(steps, "What each step along the front costs, and which sites it opens and closes.", 2)
+    if sites.every:
+        labels = zip(front["point"].values, front["design"].values, strict=True)
+        columns = {f"point {point} ({design})": sites.designs[point] for point, design in labels}
+        if len(columns) > MOST_DESIGN_COLUMNS or len(columns) * len(sites.every) > MOST_CELLS:
+            columns = designs.by_design(result, sites)
+        _add_designs(book, sites.every, columns, designs.DECIDES)
+    if len(ranges := designs.ranges_table(result, front)):
+        book.titled_sheet(ranges, "Each design with the range over which it is best.")
+    if summary.method != "payoff":
+        _add_solutions(book, result)
+
+
+def _add_designs(book: Book, every: list[designs.Site], columns: dict[str, designs.Design], deciding: str) -> None:
+    table = designs.sites_table(every, columns, deciding, MOST_DESIGN_COLUMNS)
+    fixed = len(table.columns) - table.grid
+    sheet = book.titled_sheet(table, "Which sites are open where, and which of them are open in every design.", fixed)
+    _as_grid(sheet, table, fixed)
+
+
+def _as_grid(sheet: Sheet, table: Table, fixed: int) -> None:
+    """Narrow the columns after the first `fixed`, turn their headings, and shade each 1."""
+    grid, rows = table.columns[fixed:], fitting(table)
+    for place, column in enumerate(grid, fixed + 1):
+        sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True))
+        sheet.worksheet.column_dimensions[get_column_letter(place)].width = 6
+    sheet.worksheet.row_dimensions[4].height = min(200, 16 + 6 * max(len(column.heading) for column in grid))
+    sheet.worksheet.auto_filter.ref = f"A4:{get_column_letter(fixed)}{4 + rows}"
+    shade = CellIsRule("equal", ["1"], font=Font(color="FFFFFF"), fill=PatternFill("solid", "3F86C0", "3F86C0"))
+    area = f"{get_column_letter(fixed + 1)}5:{get_column_letter(len(table.columns))}{4 + max(rows, 1)}"
+    sheet.worksheet.conditional_formatting.add(area, shade)
+
+
+def _add_solutions(book: Book, result: Result) -> None:
+    variables = [
+        variable for variable in result.summary.variables if variable.keys and variable.name in result.solutions
+    ]
+    points = points_within(result, MOST_SOLUTION_ROWS)
+    for variable in variables:
+        table, cut = solution_table(result, variable, points), ""
+        if len(table) < len(result.solutions[variable.name]):
+            kept = f"{len(points):,} of {len(result.front):,} points are here, the recommended one among them"
+            cut = f"Too long for the workbook: only {kept}."
+        holds = f"{variable.name}: {plain(variable.description)}".removesuffix(": ").removesuffix(".")
+        source = f"solutions/{variable.name}.csv"
+        book.table_sheet(variable.name, table, f"{holds}. Non-zero values.", source, cut=cut)
+
+
+def _sweep(cover: Cover, charts: Charts, sweep: SweepResult) -> None:
+    book, summary, scenarios = cover.book, sweep.summary, sensitivity.scenarios_table(sweep)
+    if sweep.varied:
+        cover.line("Varied", ", ".join(sweep.varied))
+    cover.section("Objectives", described(summary.objectives))
+    if summary.components:
+        cover.section("Components", [(c.name, plain(c.description)) for c in summary.components])
+    book.table_sheet("Scenarios", scenarios, f"A row per scenario. {scenarios.note}", "sweep.csv")
+
+    sections = sensitivity.sensitivity_charts(sweep, scenarios)
+    if sections:
+        charts.add(cover.sheet, next(iter(sections.values()))[0], 3, len(SUMMARY_WIDTHS) + 2)
+    sections["Fronts"] = sensitivity.scenario_fronts(sweep)
+    charts.sheet(sections, "Objectives and components against what was varied.")
+
+    sites = designs.sites_of_sweep(sweep)
+    room = min(MOST_DESIGN_COLUMNS, MOST_CELLS // max(1, len(sites.every)))
+    columns = sensitivity.scenario_designs(scenarios, sites, room)
+    if any(columns.values()):
+        _add_designs(book, sites.every, columns, designs.DEPENDS)
+    if len(summary.objectives) > 1:
+        every = results_table("Fronts", sweep.table, summary)
+        book.table_sheet("Fronts", every, "Every point of every scenario's front.", "sweep.csv")

@@ -1,0 +1,125 @@
+// Draws the charts that charts.py describes, and holds what the other scripts share.
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+const INK = "#1b2330", RULE = "#e3e6ea", ALARM = "#b42318";
+const CROWD = 150; // points in a chart beyond which dots are drawn smaller
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d"]],
+};
+
+// plotly reads tags and entities in every text that it is given, so users' words are escaped first.
+const safe = text => String(text).replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+const byId = id => document.getElementById(id);
+const naturally = new Intl.Collator("en", { numeric: true }).compare;
+
+function number(value) {
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return value.toExponential(4);
+  return value.toLocaleString("en-US", size < 1000 ? { maximumSignificantDigits: 6 } : { maximumFractionDigits: 2 });
+}
+
+// Children that are strings become text nodes, never markup.
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function baseLayout(title) {
+  return {
+    title: { text: safe(title), x: 0, xref: "container", y: 1, yanchor: "top", pad: { t: 8, l: 2 }, font: { size: 15 } },
+    font: { family: "Arial, Helvetica, sans-serif", size: 13, color: INK },
+    margin: { l: 10, r: 10, t: 40, b: 10 },
+    hovermode: "closest",
+    hoverlabel: { bgcolor: "white", bordercolor: INK, align: "left" },
+  };
+}
+
+function axis(title, values) {
+  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value ?? 0)), 0);
+  const extreme = largest > 0 && (largest < 1e-4 || largest >= 1e12);
+  return {
+    title: { text: safe(title), standoff: 10 },
+    automargin: true, gridcolor: RULE, zeroline: false, showline: true, linecolor: INK, ticks: "outside",
+    exponentformat: extreme ? "e" : "none", separatethousands: true,
+  };
+}
+
+function trace(chart, series, crowded) {
+  const marker = {
+    dot: { size: crowded || series.line === "thin" ? 6 : 10, color: series.colour },
+    open: { size: crowded ? 6 : 10, color: "white", line: { color: series.colour, width: 2 } },
+    star: { size: 22, symbol: "star-open", color: series.colour, line: { width: 1.5 } },
+    cross: { size: 13, symbol: "x-thin-open", color: series.colour, line: { width: 1.5 } },
+  }[series.marker];
+  const describe = at => {
+    if (series.x[at] === null || series.y[at] === null) return "";
+    const known = data.hover[series.rows[at]];
+    const lines = known ? [...known] : [series.name, `${chart.x_title}: ${number(series.x[at])}`];
+    if (!data.explorer) lines.push(`${chart.y_title}: ${number(series.y[at])}`);
+    return lines.map(safe).join("<br>");
+  };
+  return {
+    type: "scatter", name: safe(series.name), showlegend: series.legend, legendgroup: series.name,
+    x: series.x, y: series.y, customdata: series.rows,
+    mode: [series.line && "lines", marker && "markers"].filter(Boolean).join("+"),
+    line: { color: series.colour, width: series.line === "solid" ? 2.5 : 1, dash: series.line === "dotted" ? "dot" : "solid" },
+    opacity: series.line === "thin" ? (crowded ? 0.4 : 0.8) : 1,
+    ...(marker ? { marker, hoverinfo: "text", hovertext: series.x.map((_, at) => describe(at)) } : { hoverinfo: "skip" }),
+  };
+}
+
+function figure(chart) {
+  const [x, y] = ["x", "y"].map(name => chart.series.flatMap(series => series[name]));
+  const crowded = chart.series.filter(series => series.marker).flatMap(series => series.y).length > CROWD;
+  const traces = chart.series.map(series => trace(chart, series, crowded));
+  const layout = {
+    ...baseLayout(chart.title),
+    xaxis: axis(chart.x_title, x), yaxis: axis(chart.y_title, y),
+    showlegend: chart.lacking.length > 0 || chart.series.some(series => series.legend),
+    legend: { tracegroupgap: 0, font: { size: 12 } },
+  };
+  if (chart.categories.length) {
+    const range = [0.6, chart.categories.length + 0.4];
+    Object.assign(layout.xaxis, { range, tickvals: chart.categories.map((_, at) => at + 1), ticktext: chart.categories.map(safe) });
+  }
+  if (chart.ends.length) {
+    Object.assign(layout.xaxis, { gridcolor: INK, showline: false, ticks: "" });
+    Object.assign(layout.yaxis, { range: [-0.14, 1.14], showgrid: false, showline: false, ticks: "", showticklabels: false });
+    layout.annotations = chart.ends.flatMap((ends, at) => ends.map((text, end) => (
+      { x: at + 1, y: end, yshift: end ? 22 : -22, text: safe(text), showarrow: false, bgcolor: "white" }
+    )));
+  }
+  if (chart.lacking.length) {
+    // On an axis of their own, so that the crosses sit on the floor and suggest no value.
+    layout.yaxis2 = { overlaying: "y", range: [0, 1], visible: false, fixedrange: true };
+    traces.push({
+      type: "scatter", mode: "markers", name: "no result", x: chart.lacking, y: chart.lacking.map(() => 0), yaxis: "y2",
+      marker: { symbol: "x", size: 11, color: ALARM }, cliponaxis: false, hoverinfo: "name",
+    });
+  }
+  return { traces, layout };
+}
+
+// Shapes only ever mark the selection, which has no place in a paper.
+async function saveAsSvg(plot) {
+  const picture = { data: plot.data, layout: { ...plot.layout, shapes: [] } };
+  const href = await Plotly.toImage(picture, { format: "svg", width: plot.clientWidth, height: plot.clientHeight });
+  const name = `${data.title} ${plot.getAttribute("aria-label")}`.replace(/[^\p{L}\p{N}]+/gu, "_");
+  element("a", { href, download: `${name}.svg` }).click();
+}
+
+const plots = [...document.querySelectorAll(".chart .plot")];
+const chartsDrawn = (async () => {
+  for (const [place, plot] of plots.entries()) {
+    const { traces, layout } = figure(data.charts[place]);
+    await Plotly.newPlot(plot, traces, layout, CONFIG);
+    await new Promise(resume => setTimeout(resume)); // the page stays usable while a sweep's many charts are drawn
+  }
+})();
+for (const button of document.querySelectorAll("figcaption button")) {
+  button.addEventListener("click", () => saveAsSvg(button.closest("figure").querySelector(".plot")));
+}

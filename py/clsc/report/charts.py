@@ -1,0 +1,201 @@
+"""Charts as plain data, which the workbook and the page both draw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+from clsc.report.numbers import Numbers, fit
+from clsc.report.tables import Table, cells, sense
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from clsc.study.result import Quantity, Result
+
+# Neighbours differ in lightness as well as hue, for colour-blind readers and grey print.
+PALETTE = (
+    *("#1F6FB2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
+    *("#6A4C9C", "#A6B828", "#8C564B", "#17A5B0", "#E8788A", "#5B6472"),
+)
+INK, GREY, ALARM = "#1B2330", "#9AA3AF", "#B42318"
+MOST_PAIRS = 10  # beyond five objectives, each is drawn against the first alone
+SOLID, THIN, DOTTED = "solid", "thin", "dotted"
+
+
+@dataclass
+class Series:
+    name: str
+    x: list[Any]
+    y: list[float | None]  # None breaks a line
+    colour: str
+    marker: str = "dot"  # dot, open, star, cross, or empty for none
+    line: str = ""
+    rows: list[int | None] = field(default_factory=list)  # what each point stands for, for hovering and clicking
+    legend: bool = True
+
+
+@dataclass
+class Chart:
+    title: str
+    x_title: str
+    y_title: str
+    series: list[Series]
+    categories: list[str] = field(default_factory=list)  # if given, x counts through these from 1
+    lacking: list[float] = field(default_factory=list)  # each x at which a scenario has no result
+    note: str = ""
+    ends: list[tuple[str, str]] = field(default_factory=list)  # of parallel axes: each one's worst and best value
+
+    def values(self, axis: str) -> list[float]:
+        return [value for series in self.series for value in getattr(series, axis) if value is not None]
+
+
+def colour(number: int) -> str:
+    return PALETTE[number % len(PALETTE)]
+
+
+def shades(number: int) -> list[str]:
+    """Colours for this many lines: distinct ones while they last, and otherwise a scale from light to dark."""
+    if number <= len(PALETTE):
+        return list(PALETTE[:number])
+    ends = list(zip((0x9C, 0xD8, 0xC8), (0x12, 0x2B, 0x6B), strict=True))
+    return ["#" + "".join(f"{round(a + (b - a) * n / (number - 1)):02X}" for a, b in ends) for n in range(number)]
+
+
+def design_colours(designs: Sequence[str | None]) -> list[str]:
+    """A colour for each row, by design. They repeat when there are many, but neighbours on the front differ."""
+    numbers = {design: number for number, design in enumerate(dict.fromkeys(designs))}
+    if len(PALETTE) < len(numbers) == len(designs):  # a design per point: colours would say nothing
+        return [PALETTE[0]] * len(designs)
+    return [colour(numbers[design]) for design in designs]
+
+
+def axis_title(objective: Quantity) -> str:
+    return f"{objective.name} ({sense(objective)})"
+
+
+def pairs(objectives: Sequence[Quantity]) -> list[tuple[Quantity, Quantity]]:
+    every = list(combinations(objectives, 2))
+    return every if len(every) <= MOST_PAIRS else every[: len(objectives) - 1]
+
+
+class Plane:
+    """A front's rows seen in two of its objectives."""
+
+    def __init__(self, frame: pd.DataFrame, x: Quantity, y: Quantity, linked: bool = True) -> None:
+        self.x, self.y = cells(frame, x.column), cells(frame, y.column)
+        self.joins, self.attained = cells(frame, "joins_next"), cells(frame, "attained")
+        self.linked = linked  # whether the page knows these rows, and can describe and select them
+
+    def series(self, name: str, rows: Sequence[int | None], colour: str, **style: Any) -> Series:
+        x, y = ([None if row is None else values[row] for row in rows] for values in (self.x, self.y))
+        return Series(name, x, y, colour, rows=list(rows) if self.linked else [], **style)
+
+    def drawn(self, name: str, rows: Sequence[int], colour: str, legend: bool = True) -> list[Series]:
+        """The segments that start at these rows, their points, and their open ends as hollow markers."""
+        segments = self.steps([row for row in rows if self.joins[row] == 1])
+        points, open_ends = ([row for row in rows if (self.attained[row] == 0) == is_open] for is_open in (False, True))
+        every = [
+            self.series(name, segments, colour, marker="", line=SOLID, legend=legend and not points),
+            self.series(name, open_ends, colour, marker="open", legend=False),
+            self.series(name, points, colour, legend=legend),
+        ]
+        return [series for series in every if series.x]
+
+    def steps(self, starts: Sequence[int]) -> list[int | None]:
+        """The path from each of these rows to the next, broken where they do not follow on."""
+        path: list[int | None] = []
+        for row in starts:
+            if row + 1 < len(self.x):
+                path += [row + 1] if path[-1:] == [row] else [None, row, row + 1]
+        return path[1:]
+
+
+def front_charts(result: Result) -> list[Chart]:
+    """The front in each pair of objectives, coloured by design."""
+    frame = result.front
+    if not len(frame):
+        return []
+    groups = _groups(frame)
+    chosen = [row for row, flag in enumerate(cells(frame, "recommended")) if flag == 1]
+    unproven = [row for row, status in enumerate(cells(frame, "status")) if status == "feasible"]
+
+    charts = []
+    for x, y in pairs(result.summary.objectives):
+        plane = Plane(frame, x, y)
+        gaps = plane.steps([row for row, joins in enumerate(plane.joins) if joins == 0])
+        series = [plane.series("gap", gaps, GREY, marker="", line=DOTTED)]
+        for group in groups:
+            series += plane.drawn(*group)
+        series.sort(key=lambda one: ("", "open", "dot").index(one.marker))  # no line or open end may hide a point
+        series.append(plane.series("not proven optimal", unproven, ALARM, marker="cross"))
+        series.append(plane.series("recommended", chosen, INK, marker="star"))
+        notes = {
+            "Solid lines are on the front; dotted ones are gaps, with no solution on them.": 1 in plane.joins,
+            "A hollow marker is an open end, which another point dominates.": 0 in plane.attained,
+            "Colours change with the design, and repeat.": not any(legend for *_, legend in groups),
+        }
+        title = f"{y.name} against {x.name}" + ("" if result.complete else " (partial)")
+        note = " ".join(text for text, applies in notes.items() if applies)
+        charts.append(Chart(title, axis_title(x), axis_title(y), [one for one in series if one.x], note=note))
+    return charts
+
+
+def parallel_chart(result: Result, front: Table) -> Chart:
+    """Parallel coordinates: a line per point, through its score from worst to best on each objective."""
+    objectives = result.summary.objectives
+    scores, ends = [], []
+    for objective in objectives:
+        column = front[objective.column]
+        worst, best = sorted((min(column.values), max(column.values)), reverse=not objective.maximize)
+        scores.append([(worst - value) / (worst - best) if worst != best else 1 for value in column.values])
+        ends.append((column.text(column.values.index(worst)), column.text(column.values.index(best))))
+
+    def lines(name: str, rows: list[int], shade: str, marker: str, legend: bool) -> Series:
+        series = Series(name, [], [], shade, marker, THIN if marker == "dot" else SOLID, legend=legend)
+        for row in rows:
+            series.x += [*range(1, len(objectives) + 1), None]
+            series.y += [*(score[row] for score in scores), None]
+            series.rows += [*[row] * len(objectives), None]
+        return series
+
+    series = [lines(name, rows, shade, "dot", legend) for name, rows, shade, legend in _groups(result.front)]
+    series.append(lines("recommended", sorted(front.marked), INK, "star", True))
+    names = [axis_title(objective) for objective in objectives]
+    return Chart("All objectives, in parallel coordinates", "", "from worst to best", series, names, ends=ends)
+
+
+def _groups(frame: pd.DataFrame) -> list[tuple[str, list[int], str, bool]]:
+    """The front's rows by colour: a name, the rows, the colour, and whether a legend can name them."""
+    designs = cells(frame, "design")
+    groups: dict[str, list[int]] = {}
+    for row, shade in enumerate(design_colours(designs)):
+        groups.setdefault(shade, []).append(row)
+    named = len(set(designs)) == len(groups) and all(designs)
+    return [(designs[rows[0]] if named else "front", rows, c, named or len(groups) == 1) for c, rows in groups.items()]
+
+
+def overlay_charts(objectives: Sequence[Quantity], fronts: dict[str, pd.DataFrame]) -> list[Chart]:
+    """Several fronts in each pair of objectives, a colour for each."""
+    charts = []
+    for x, y in pairs(objectives):
+        series = []
+        for (name, frame), shade in zip(fronts.items(), shades(len(fronts)), strict=True):
+            series += Plane(frame, x, y, linked=False).drawn(name, range(len(frame)), shade)
+        if series:
+            charts.append(Chart(f"{y.name} against {x.name}", axis_title(x), axis_title(y), series))
+    return charts
+
+
+def ticks(values: Sequence[float]) -> tuple[list[float], Numbers]:
+    """Round axis marks that enclose the values, and a format that tells them apart."""
+    low, high = min(values), max(values)
+    span = high - low if high - low > 1e-10 * max(abs(low), abs(high)) else abs(high) / 5 or 1
+    power = 10.0 ** math.floor(math.log10(span / 5))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= span / 6)
+    first, last = math.floor((low - span / 50) / step), math.ceil((high + span / 50) / step)
+    marks = [float(f"{number * step:.14g}") for number in range(max(first, 0) if low >= 0 else first, last + 1)]
+    return marks, fit(marks, apart=True)

@@ -1,0 +1,158 @@
+"""Which sites each point opens, and over which stretch of the front each design is best."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from clsc.report.numbers import counted
+from clsc.report.tables import Column, Table, cells, label, spread
+from clsc.study.result import Result, SweepResult
+
+DECIDES, DEPENDS, ALWAYS = "decides the trade-off", "depends on the scenario", "open in every design"
+
+
+class Site(NamedTuple):
+    """An entry of a binary variable."""
+
+    variable: str
+    member: str  # empty for a scalar
+
+    def __str__(self) -> str:
+        return f"{self.variable}[{self.member}]" if self.member else self.variable
+
+
+Design = frozenset[Site]
+
+
+class Sites(NamedTuple):
+    every: list[Site]  # those that are open somewhere, in the model's order
+    designs: dict[Hashable, Design]  # by point in a run, by label in a sweep
+
+
+def sites_of_run(result: Result) -> Sites:
+    opened: dict[Hashable, set[Site]] = {point: set() for point in cells(result.front, "point")}
+    scalars = {component.name: component.column for component in result.summary.components}
+    every: list[Site] = []
+    for variable in result.summary.variables:
+        if variable.binary and variable.name in result.solutions:
+            frame, heading = result.solutions[variable.name], "value"
+        elif variable.binary and variable.name in scalars:
+            frame, heading = result.front, scalars[variable.name]
+        else:
+            continue
+        sites: dict[tuple, Site] = {}
+        for point, value, *key in zip(
+            *(cells(frame, name) for name in ("point", heading, *variable.keys)), strict=True
+        ):
+            if value and value > 0.5 and point in opened:
+                if tuple(key) not in sites:
+                    sites[tuple(key)] = Site(variable.name, ", ".join(map(label, key)))
+                opened[point].add(sites[tuple(key)])
+        every += [sites[key] for key in sorted(sites, key=lambda key: [natural(label(member)) for member in key])]
+    return Sites(every, {point: frozenset(design) for point, design in opened.items()})
+
+
+def sites_of_sweep(sweep: SweepResult) -> Sites:
+    opened: dict[Hashable, set[Site]] = {design: set() for design in cells(sweep.table, "design") if design}
+    for design, variable, member in zip(
+        *(cells(sweep.designs, n) for n in ("design", "variable", "site")), strict=True
+    ):
+        if design in opened:
+            opened[design].add(Site(variable, "" if member is None else label(member)))
+    order = {variable.name: place for place, variable in enumerate(sweep.summary.variables)}
+    every = sorted(set().union(*opened.values()), key=lambda s: (order.get(s.variable, 0), natural(s.member)))
+    return Sites(every, {design: frozenset(sites) for design, sites in opened.items()})
+
+
+def natural(text: str) -> list[tuple[int, str]]:
+    """A sort key that puts W2 before W10."""
+    parts = ((digits, "".join(run)) for digits, run in groupby(text, str.isdecimal))
+    return [(int(part), "") if digits else (-1, part) for digits, part in parts]
+
+
+def by_variable(every: Sequence[Site], design: Design) -> dict[str, str]:
+    """A design in brief: each binary variable with its open members."""
+    chosen = (site for site in every if site in design)
+    grouped = {name: [site.member or "yes" for site in group] for name, group in groupby(chosen, lambda s: s.variable)}
+    return {name: ("; " if any("," in m for m in members) else ", ").join(members) for name, members in grouped.items()}
+
+
+def sites_table(every: Sequence[Site], designs: Mapping[str, Design], deciding: str, most: int) -> Table:
+    """Sites against at most so many designs: first those that differ between them, then those open in all."""
+    counts = {site: sum(site in design for design in designs.values()) for site in every}
+    sites = sorted((site for site in every if counts[site]), key=lambda site: counts[site] == len(designs))
+    always = {row for row, site in enumerate(sites) if counts[site] == len(designs)}
+    names = list(designs)
+    shown = [names[place] for place in spread(len(names), most)]
+    columns = [
+        Column("role", [ALWAYS if row in always else deciding for row in range(len(sites))]),
+        Column("variable", [site.variable for site in sites]),
+        Column("site", [site.member for site in sites]),
+        Column(
+            "open in", [counts[site] for site in sites], description="In how many of the designs, points or scenarios."
+        ),
+        *(Column(name, [1 if site in designs[name] else None for site in sites]) for name in shown),
+    ]
+    note = f"Open in every design: {counted(len(always), 'site')}. Open in some: {len(sites) - len(always):,}."
+    note += " Sites that are never open are not listed."
+    if len(shown) < len(names):
+        note += f" {len(shown):,} of {len(names):,} columns are shown, evenly spaced."
+    return Table("Designs", columns, note, muted=always, grid=len(shown))
+
+
+def by_design(result: Result, sites: Sites) -> dict[str, Design]:
+    labelled = zip(cells(result.front, "design"), cells(result.front, "point"), strict=True)
+    return {design: sites.designs[point] for design, point in labelled if design}
+
+
+def ranges_table(result: Result, front: Table) -> Table:
+    """Each design with the values of the objectives over which it is best."""
+    designs = cells(result.front, "design")
+    objectives = [front[objective.column] for objective in result.summary.objectives]
+    if not any(designs) or len(objectives) < 2:
+        return Table("Design ranges", [])
+    exact = result.summary.method == "exact" and result.complete
+    reach = (
+        "" if exact else " Only the points found are counted: a design may reach further, and others may lie between."
+    )
+    if len(objectives) > 2:
+        return _extents(front, objectives, "The lowest and highest value of each objective, by design." + reach)
+
+    joins, attained = cells(result.front, "joins_next"), cells(result.front, "attained")
+    stretches: list[list[int]] = []  # first row and last row
+    for row, design in enumerate(designs):
+        joined = row > 0 and joins[row - 1] == 1
+        if joined:  # a segment belongs to the design of its first end, even if another design takes over at its last
+            stretches[-1][1] = row
+        if not (row > 0 and design == designs[row - 1] and (joined or joins[row] is None)):
+            stretches.append([row, row])
+    firsts, lasts = ([stretch[end] for stretch in stretches] for end in (0, 1))
+    columns = [front["design"].take(firsts)]
+    for column in (front["point"], *objectives):
+        columns += [
+            column.take(rows).named(f"{column.heading} {end}") for end, rows in (("from", firsts), ("to", lasts))
+        ]
+    if "joins_next" in result.front:
+        columns.append(Column("shape", [_shape(first, last, attained) for first, last in stretches]))
+    marked = {place for place, (first, last) in enumerate(stretches) if any(first <= r <= last for r in front.marked)}
+    note = "The stretch of the front over which each design is best. A design can appear more than once." + reach
+    return Table("Design ranges", columns, note, {max(marked)} if marked else set())
+
+
+def _shape(first: int, last: int, attained: list[int]) -> str:
+    if first == last:
+        return "single point"
+    open_ends = [end for end, row in (("start", first), ("end", last)) if attained[row] == 0]
+    return counted(last - first, "segment") + (f", open {' and '.join(open_ends)}" if open_ends else "")
+
+
+def _extents(front: Table, objectives: list[Column], note: str) -> Table:
+    rows: dict[str, list[int]] = {}
+    for row, design in enumerate(front["design"].values):
+        rows.setdefault(design, []).append(row)
+    columns = [Column("design", list(rows)), Column("points", [len(own) for own in rows.values()])]
+    for column in objectives:
+        for end, pick in (("from", min), ("to", max)):
+            extremes = [pick(own, key=column.values.__getitem__) for own in rows.values()]
+            columns.append(column.take(extremes).named(f"{column.heading} {end}"))
+    return Table("Design ranges", columns, note, {n for n, own in enumerate(rows.values()) if front.marked & set(own)})
