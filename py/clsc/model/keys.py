@@ -20,7 +20,7 @@ _LONGEST_NAME = 255
 
 def member(value: Member) -> Member:
     """A whole number as an int."""
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**63 else value
 
 
 def rank(value: Member) -> tuple[bool, Member]:
