@@ -2,7 +2,34 @@
 
 from clsc.instance.catalogue import data_folder, find_model, list_instances, list_models
 from clsc.instance.dat_writer import dat_text
+from clsc.instance.evaluate import domain_keys, evaluate
+from clsc.instance.generate import generate
 from clsc.instance.load import load_instance
+from clsc.instance.overrides import apply_overrides
+from clsc.instance.scenario_file import list_scenarios, read_scenarios
+from clsc.instance.scenarios import Scenario, combine, vary
 from clsc.instance.types import Instance
+from clsc.instance.validate import Validation, validate
+from clsc.instance.write import write_instance
 
-__all__ = ["Instance", "dat_text", "data_folder", "find_model", "list_instances", "list_models", "load_instance"]
+__all__ = [
+    "Instance",
+    "Scenario",
+    "Validation",
+    "apply_overrides",
+    "combine",
+    "dat_text",
+    "data_folder",
+    "domain_keys",
+    "evaluate",
+    "find_model",
+    "generate",
+    "list_instances",
+    "list_models",
+    "list_scenarios",
+    "load_instance",
+    "read_scenarios",
+    "validate",
+    "vary",
+    "write_instance",
+]

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from clsc.instance.types import Instance
 from clsc.instance.words import number_text, quoted
@@ -34,19 +34,34 @@ def dat_text(model: Model, instance: Instance) -> str:
 
 def dat_file_text(model: Model, instance: Instance, comment: str = "") -> str:
     """The same for people: each statement under its description."""
-    return "\n".join([*heading(comment), *(described(each) + text for each, text in _statements(model, instance))])
+    return _with_descriptions(_statements(model, instance), comment)
 
 
-def heading(comment: str) -> list[str]:
-    return ["".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())] if comment else []
+def dat_template(model: Model, instance: Instance, keys: dict[str, list[Key]], comment: str = "") -> str:
+    """The sets as far as they are known, and a dot in the place of each value."""
+    tokens = _Tokens()
+    statements = []
+    for name, declared in model.sets.items():
+        if not declared.computed and (name in instance.sets or declared.default is None):
+            sets = instance.sets.get(name) or {subscript: [] for subscript in keys[name]}
+            text = "".join(_set(name, subscript, members, tokens) for subscript, members in sets.items())
+            statements.append((declared, text or f"# set {name}[{','.join(declared.keys)}] := ;\n"))
+    for name, declared in model.params.items():
+        if not declared.computed:
+            rows = "".join(f"\n{tokens.key(key)} ." if key else " ." for key in keys[name])
+            columns = f"  # {' '.join(declared.keys)} {name}" if declared.keys else ""
+            end = "\n;" if declared.keys else ";"
+            statements.append((declared, f"param {name} :={columns}{rows}{end}\n"))
+    return _with_descriptions(statements, comment)
 
 
-def described(declared: Declaration) -> str:
-    return "".join(heading(declared.description))
+def _with_descriptions(statements: Iterable[tuple[Declaration, str]], comment: str) -> str:
+    parts = [_comment(comment), *(_comment(declared.description) + text for declared, text in statements)]
+    return "\n".join(filter(None, parts))
 
 
-def key_text(key: Key, between: str = " ") -> str:
-    return between.join(map(_token, key))
+def _comment(text: str) -> str:
+    return "".join(f"# {line}".rstrip() + "\n" for line in text.splitlines())
 
 
 def _statements(model: Model, instance: Instance) -> Iterator[tuple[Declaration, str]]:

@@ -1,26 +1,111 @@
 """Load an instance from its sources."""
 
-from collections.abc import Sequence
+import gc
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
+from clsc.errors import InputError
 from clsc.instance import catalogue
 from clsc.instance.dat import read_dat, read_data_section
+from clsc.instance.hints import Hints
 from clsc.instance.layer import Layer
-from clsc.instance.merge import lay_over
+from clsc.instance.merge import Merger, update
+from clsc.instance.table_source import TEXT_TABLES, WORKBOOKS, TableSource
 from clsc.instance.types import Instance
+from clsc.instance.words import some
 from clsc.model.types import Model
+from clsc.text import read_text
+
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 def load_instance(model: Model, sources: Sequence[str | Path] = ()) -> Instance:
     """The model's own data section, then each source in turn. With no source, the default instance."""
+    instance = Instance()
     paths = [catalogue.find_data(model, source) for source in sources]
-    instance = Instance("+".join(path.stem for path in paths))
-    if not sources and not model.data.strip() and (default := catalogue.default_instance(model)):
-        instance.name, paths = default[0], [default[1]]
-    if model.data.strip():
-        read_data_section(layer := Layer(model, str(model.path)))
-        lay_over(instance, layer)
-    for path in paths:
-        read_dat(layer := Layer(model, str(path)), path)
-        lay_over(instance, layer)
+    instance.name = "+".join(path.absolute().name if path.is_dir() else path.stem for path in paths)
+    if not sources:
+        paths = _default(model, instance)
+    instance.notes += filter(None, (catalogue.borrowed(model, path) for path in paths))
+    with _no_collection():
+        merger = Merger(model, instance)
+        for layer in _read_layers(model, paths):
+            merger.add(layer.data, layer.label)
+            instance.problems += layer.data.problems
+            instance.notes += layer.data.notes
+            instance.origins.append(layer.places)
+            # An empty cell is the place of a value only if no source gives one.
+            instance.origins.insert(0, layer.blanks)
+        merger.finish()
     return instance
+
+
+def _default(model: Model, instance: Instance) -> list[Path]:
+    if model.data.strip():
+        return []
+    default = catalogue.default_instance(model)
+    needs_data = any(not each.computed and each.default is None for each in (model.sets | model.params).values())
+    if default and (needs_data or not catalogue.borrowed(model, default[1])):
+        instance.name = default[0]
+        return [default[1]]
+    if not default and (names := catalogue.list_instances(model)):
+        instance.notes.append(f"No data was given, and {model.name} has no default.dat. Its instances: {some(names)}.")
+    return []
+
+
+def _read_layers(model: Model, paths: list[Path]) -> list[Layer]:
+    """A table's parameters are read last, when the sets of every source can help to understand its header."""
+    layers: list[Layer] = []
+    tables: list[TableSource] = []
+    so_far = Instance()
+    if model.data.strip():
+        layers.append(Layer(model, str(model.path)))
+        read_data_section(layers[0])
+        update(so_far, layers[0].data)
+    for path in paths:
+        layers.append(layer := Layer(model, str(path)))
+        if _is_dat(path):
+            read_dat(layer, path)
+        else:
+            tables.append(source := TableSource(layer, path))
+            source.read_scalars(Hints(model, so_far))
+            update(so_far, layer.data)
+            for declared in model.sets.values():
+                source.read(declared, Hints(model, so_far))
+                update(so_far, Instance(sets=layer.data.sets))
+        if tables or path is not paths[-1]:
+            update(so_far, layer.data)
+    for source in tables:
+        hints = Hints(model, so_far, [layer.data for layer in layers])
+        for declared in model.params.values():
+            if declared.keys:
+                source.read(declared, hints)
+        source.finish()
+    return layers
+
+
+def _is_dat(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return False
+    if suffix in _OTHER_SPREADSHEETS:
+        raise InputError(f"{path}: {suffix} files cannot be read. Save it as an Excel workbook (.xlsx).")
+    if suffix == ".mod":
+        raise InputError(f"{path}: this is a model, where data is expected. Give one model, and then its data.")
+    if suffix == ".txt":
+        return bool(re.search(r"(?m)^\s*(set|param)\b.*(:|=)", read_text(path)))
+    return suffix not in (*WORKBOOKS, *TEXT_TABLES)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Reading makes millions of rows and keys and no cycles; looking for cycles among them doubles its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

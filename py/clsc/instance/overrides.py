@@ -1,0 +1,206 @@
+"""Overrides such as `demand*=1.2` and `capacity[R2,*]=450`."""
+
+import math
+import operator
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal, DecimalException
+
+from clsc.errors import InputError
+from clsc.instance.evaluate import domain_keys, evaluate
+from clsc.instance.layer import CONTROL, raise_problems
+from clsc.instance.members import Known, plain_number
+from clsc.instance.merge import Merger, copy_of
+from clsc.instance.scalar_reader import find_param
+from clsc.instance.types import Instance
+from clsc.instance.words import NUMBER, counted, did_you_mean, entry, shown, some, whole
+from clsc.model.types import Declaration, Key, Member, Model
+
+_QUOTED = r"'(?:[^']|'')*+'|\"(?:[^\"]|\"\")*+\""
+_OVERRIDE = re.compile(rf"\s*(\w+)\s*(?:\[((?:{_QUOTED}|[^\n])*?)\])?\s*([*+]?):?=(.*)", re.DOTALL)
+_ITEM = re.compile(rf"\s*({_QUOTED})\s*(?:,|$)|([^,]*)(?:,|$)")
+_ARITHMETIC = {"*": operator.mul, "+": operator.add}
+
+
+@dataclass(frozen=True)
+class Override:
+    name: str
+    subscripts: tuple[str, ...] | None  # as typed; None for the whole parameter
+    operator: str  # "*", "+", or "" to replace
+    value: str
+
+    @property
+    def target(self) -> str:
+        """The heading that stands for it in a table of scenarios."""
+        return self.name + (f"[{','.join(self.subscripts)}]" if self.subscripts else "") + self.operator
+
+
+@dataclass(frozen=True)
+class _Overridden:
+    """The origin of the entries that an override changed."""
+
+    text: str
+    name: str
+    keys: frozenset[Key]
+
+    def __call__(self, name: str, key: Key) -> str | None:
+        return f"the override {self.text}" if name == self.name and key in self.keys else None
+
+
+def split_items(text: str) -> list[str]:
+    """Split at the commas that are not between quotes."""
+    items, position = [], 0
+    while found := _ITEM.match(text, position):
+        items.append((found[1] or found[2]).strip())
+        position = found.end()
+        if not found[0].endswith(",") or found[0].strip() == found[1]:
+            break
+    return items
+
+
+def parse_override(text: str) -> Override:
+    found = _OVERRIDE.fullmatch(text) if len(text) < 100_000 else None
+    if not found or not found[4].strip():
+        raise InputError(
+            f"{text[:200]}: this is not an override. Write NAME=VALUE, NAME*=FACTOR or NAME+=AMOUNT, "
+            "with NAME[a,b] for one entry and NAME[a,*] for a slice."
+        )
+    return Override(found[1], None if found[2] is None else tuple(split_items(found[2])), found[3], found[4].strip())
+
+
+def target_param(model: Model, override: Override) -> Declaration:
+    """The parameter that an override changes. The error leaves the place to the caller."""
+    name = override.name
+    declared = None if name in model.sets or name in model.variables else find_param(model, name)
+    if name in model.sets:
+        raise InputError(f"{name} is a set, and overrides change parameters. Give its members in a data file.")
+    if name in model.variables or name in model.objectives:
+        raise InputError(f"{name} is not a parameter: the solver decides it. Limit an objective with --bound.")
+    if declared is None:
+        raise InputError(f"{model.name} has no parameter {name}.{did_you_mean(name, model.params)}")
+    if declared.computed:
+        raise InputError(
+            f"{name} is computed by the model ({model.path.name}, line {declared.line}). "
+            "Change what it is computed from, or make its definition a default."
+        )
+    if override.subscripts is not None and len(override.subscripts) != len(declared.keys):
+        form = f"{declared.name}[{','.join(declared.keys)}]" if declared.keys else declared.name
+        raise InputError(
+            f"{name} takes {counted(len(declared.keys), 'subscript')}, not {len(override.subscripts)}. Write {form}."
+        )
+    if declared.symbolic and override.operator:
+        raise InputError(f"{name} is symbolic, so it can only be replaced. Write {name}=VALUE.")
+    return declared
+
+
+def typed_member(text: str) -> Member:
+    if re.fullmatch(_QUOTED, text):
+        return text[1:-1].replace(text[0] * 2, text[0])
+    number = plain_number(text)
+    return text if number is None else number
+
+
+def typed_number(text: str) -> int | float | None:
+    """A number as it is typed on a command line: with a decimal point, as a percentage, or Infinity."""
+    if re.fullmatch(r"[+-]?inf(inity)?", text, re.IGNORECASE):
+        return float(text)
+    digits = text.removesuffix("%").strip()
+    if not NUMBER.fullmatch(digits) or math.isinf(float(digits)):
+        return None
+    return whole(float(Decimal(repr(float(digits))) / 100) if text.endswith("%") else float(digits))
+
+
+def apply_overrides(model: Model, instance: Instance, overrides: Sequence[str]) -> Instance:
+    """A new instance. Scalars go first, since sets and defaults may follow from them; otherwise in the order given."""
+    result = copy_of(instance)
+    parsed = [(text, parse_override(text)) for text in overrides]
+    indexed = {text for text, override in parsed if (each := find_param(model, override.name)) and each.keys}
+    merger = Merger(model, result)
+    for text, override in sorted(parsed, key=lambda pair: pair[0] in indexed):
+        try:
+            declared = target_param(model, override)
+            values = _new_values(model, result, declared, override)
+        except InputError as error:
+            raise_problems(instance)  # they may be why the entry is not there
+            raise InputError(f"The override {text}: {error}") from None
+        merger.add(Instance(params={declared.name: values}), text)
+        merger.finish()
+        result.origins.append(_Overridden(text, declared.name, frozenset(values)))
+    return result
+
+
+def _new_values(model: Model, instance: Instance, declared: Declaration, override: Override) -> dict[Key, Member]:
+    value = _value(declared, override)
+    name = declared.name
+    given = instance.params.get(name, {})
+    keys = _matching_keys(model, instance, declared, override)
+    if not override.operator:
+        return dict.fromkeys(keys, value)
+    old = given
+    if not all(key in given for key in keys):
+        if name in instance.defaults:
+            old = dict.fromkeys(keys, instance.defaults[name]) | given
+        elif declared.default is not None:
+            old = evaluate(model, instance, [name]).params.get(name, {})
+    if not any(key in old for key in keys):
+        raise InputError(f"{entry(name, keys[0])} has no value to change. Give it one with =.")
+    change = _ARITHMETIC[override.operator]
+    # In decimals, so that 100 * 1.1 is 110 and an integer parameter stays one.
+    amount = Decimal(repr(value))
+    try:
+        results = {
+            each: whole(float(change(Decimal(repr(each)), amount))) for each in {old[k] for k in keys if k in old}
+        }
+    except DecimalException:
+        raise InputError(f"{name} has an infinite entry for which this has no result. Replace it with =.") from None
+    return {key: results[old[key]] for key in keys if key in old}
+
+
+def _value(declared: Declaration, override: Override) -> Member:
+    text = override.value
+    if declared.symbolic:
+        if CONTROL.search(text):
+            raise InputError("the value holds a line break or a control character. Remove it.")
+        return typed_member(text)
+    if (number := typed_number(text)) is None:
+        raise InputError(f"{text} is not a number. Write one number, with a point for its decimals.")
+    if override.operator == "+" and text.endswith("%"):
+        raise InputError(
+            f"adding {text} can be read two ways. Write *={1 + number:g} to scale, or +={number:g} to add."
+        )
+    return number
+
+
+def _matching_keys(model: Model, instance: Instance, declared: Declaration, override: Override) -> list[Key]:
+    if not declared.keys:
+        return [()]
+    given = instance.params.get(declared.name, {})
+    typed = override.subscripts or ("*",) * len(declared.keys)
+    if "*" not in typed and (key := tuple(map(typed_member, typed))) in given:
+        return [key]
+    has_default = declared.default is not None or declared.name in instance.defaults
+    keys: list[Key] | None = list(given)
+    if has_default or not override.operator or override.subscripts or not given:
+        keys = domain_keys(model, instance, declared.name)
+    if keys is None:
+        raise InputError(f"the data does not settle which entries {declared.name} has. Give its sets first.")
+    wanted = {
+        position: _member(text, declared.keys[position], {key[position] for key in keys})
+        for position, text in enumerate(typed)
+        if text != "*"
+    }
+    matching = [key for key in keys if all(key[position] == member for position, member in wanted.items())]
+    if not matching:
+        raise InputError(f"it matches no entry of {declared.name}, which is indexed over {declared.domain}.")
+    return matching
+
+
+def _member(text: str, heading: str, members: set[Member]) -> Member:
+    member = typed_member(text)
+    found = member if member in members else None if text[:1] in "'\"" else Known(members).match(member)
+    if found is None:
+        names = sorted(map(shown, members))
+        hint = did_you_mean(text, names) or (f" It has {some(names, 8)}." if names else "")
+        raise InputError(f"{heading} has no member {text or 'without a name'}.{hint}")
+    return found

@@ -1,0 +1,80 @@
+"""A sheet or a CSV file as rows of cells, before anything is known about what they mean."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+from clsc import limits
+from clsc.errors import InputError
+from clsc.instance.words import number_text
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_UNIT = re.compile(r"(?<=\S)\s*(\([^()]*\)|\[[^\[\]]*\])$")
+_NOTE = re.compile(r"(notes?|comments?|remarks?|descriptions?|units?)(_?\d+)?|#_.*")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell that has no usable content. It is a mistake only where the cell is needed."""
+
+    reason: str
+
+
+Cell = str | int | float | Fault  # an empty cell is ""
+
+
+class CellError(Exception):
+    """Why a cell cannot be read; whoever catches it knows the place."""
+
+
+@dataclass
+class Table:
+    label: str  # the file, and the sheet if there is one
+    delimiter: str = ""  # none in a workbook
+    rows: list[list[Cell]] = field(default_factory=list)  # without the blank ones
+    numbers: list[int] = field(default_factory=list)  # each row's number or line, as the user sees it
+    notes: list[str] = field(default_factory=list)
+
+    def around(self, column: int) -> tuple[str, str]:
+        """The words before and after the row number in the place of a cell."""
+        if self.delimiter:
+            return f"{self.label}, line ", f", column {letters(column)}"
+        return f"{self.label}, cell {letters(column)}", ""
+
+    def place(self, number: int, column: int | None = None) -> str:
+        if column is None:
+            return f"{self.label}, {'line' if self.delimiter else 'row'} {number}"
+        before, after = self.around(column)
+        return f"{before}{number}{after}"
+
+
+def too_many_cells(label: str) -> InputError:
+    return InputError(
+        f"{label}: the table has more than {limits.MAX_TABLE_CELLS:,} cells, which is the limit. "
+        "Remove stray cells far to the right, and leave out the entries that a default can give."
+    )
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column; the first is number 0."""
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def text_of(cell: Cell) -> str:
+    """The cell as text, without what cannot be seen round it."""
+    if isinstance(cell, str):
+        return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+    return "#ERROR" if isinstance(cell, Fault) else number_text(cell)
+
+
+def fold(name: str) -> str:
+    """A name without the differences that nobody means: letter case, and spaces for underscores."""
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", text_of(name)).casefold().strip("'\""))
+
+
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading) if len(heading) < 300 else heading
+
+
+def is_note(heading: str) -> bool:
+    return bool(_NOTE.fullmatch(fold(heading)))

@@ -1,0 +1,78 @@
+"""Write an instance, or a template for one, as a .dat file, a workbook or a CSV folder."""
+
+from itertools import count
+from pathlib import Path
+
+from clsc.errors import InputError
+from clsc.files import write_csv, write_text
+from clsc.instance.catalogue import visible
+from clsc.instance.dat_writer import dat_file_text, dat_template
+from clsc.instance.evaluate import domain_keys
+from clsc.instance.layer import raise_problems
+from clsc.instance.table_source import is_loaded
+from clsc.instance.table_writer import ABOUT_HEADER, Arranger, Sheet
+from clsc.instance.types import Instance
+from clsc.model.types import Key, Model
+
+
+def write_instance(
+    model: Model, instance: Instance, path: str | Path, blank: bool = False, comment: str = ""
+) -> list[str]:
+    """The path's extension chooses the form. Returns notes for the user on what else was touched."""
+    raise_problems(instance)
+    path = Path(path)
+    keys = _template_keys(model, instance) if blank else None
+    try:
+        form = "" if path.is_dir() or not path.suffix[1:].isalpha() else path.suffix.lower()
+        if form not in ("", ".dat", ".xlsx"):
+            raise InputError(f"{path}: give a name that ends in .dat or .xlsx, or a folder's name for CSV files.")
+        if not form and path.is_file():
+            raise InputError(f"{path}: this is a file. Give a folder's name, or one that ends in .dat or .xlsx.")
+        (path.parent if form else path).mkdir(parents=True, exist_ok=True)
+        if form == ".dat":
+            text = (
+                dat_file_text(model, instance, comment)
+                if keys is None
+                else dat_template(model, instance, keys, comment)
+            )
+            write_text(path, text)
+        elif form == ".xlsx":
+            from clsc.instance.xlsx_writer import write_workbook
+
+            write_workbook(path, Arranger(model, instance, True, keys).sheets(comment))
+        else:
+            return _write_folder(model, path, Arranger(model, instance, False, keys).sheets(comment))
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Close it if it is open in Excel, or choose another place."
+        ) from None
+    return []
+
+
+def _template_keys(model: Model, instance: Instance) -> dict[str, list[Key]]:
+    return {
+        name: (domain_keys(model, instance, name) or []) if declared.keys else [()]
+        for name, declared in (model.sets | model.params).items()
+        if not declared.computed
+    }
+
+
+def _write_folder(model: Model, folder: Path, sheets: list[Sheet]) -> list[str]:
+    written = {f"{sheet.name}.csv" for sheet in sheets}
+    notes = []
+    for file in visible(folder):
+        if file.name not in written and file.is_file() and is_loaded(model, file):
+            names = (file.with_name(f"{file.name}.old{number or ''}") for number in count())
+            aside = file.rename(next(name for name in names if not name.exists()))
+            notes.append(f"{file} is not part of this data, and was renamed {aside.name} so that it is not loaded.")
+    for sheet in sheets:
+        path = folder / f"{sheet.name}.csv"
+        if sheet.header is ABOUT_HEADER and path.exists() and not _is_our_about(path):
+            path = folder / f"{sheet.name}~2.csv"
+        write_csv(path, sheet.header, sheet.rows)
+    return notes
+
+
+def _is_our_about(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(200).strip().endswith(",".join(map(str, ABOUT_HEADER)).encode())
