@@ -21,7 +21,7 @@ PALETTE = (
     *("#1F6FB2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
     *("#6A4C9C", "#A6B828", "#8C564B", "#17A5B0", "#E8788A", "#5B6472"),
 )
-INK, GREY, ALARM = "#1B2330", "#9AA3AF", "#B42318"
+INK, GREY, ALARM = "#1B2330", "#7C8693", "#B42318"
 MOST_PAIRS = 10  # beyond five objectives, each is drawn against the first alone
 SOLID, THIN, DOTTED = "solid", "thin", "dotted"
 
@@ -36,6 +36,7 @@ class Series:
     line: str = ""
     rows: list[int | None] = field(default_factory=list)  # what each point stands for, for hovering and clicking
     legend: bool = True
+    symbol: int = 0  # which shape a dot has, from 1, where points of several series may coincide
 
 
 @dataclass
@@ -94,16 +95,20 @@ class Plane:
         x, y = ([None if row is None else values[row] for row in rows] for values in (self.x, self.y))
         return Series(name, x, y, colour, rows=list(rows) if self.linked else [], **style)
 
-    def drawn(self, name: str, rows: Sequence[int], colour: str, legend: bool = True) -> list[Series]:
-        """The segments that start at these rows, their points, and their open ends as hollow markers."""
+    def drawn(self, name: str, rows: Sequence[int], colour: str, legend: bool = True, symbol: int = 0) -> list[Series]:
+        """The segments that start at these rows, and those of the rows that are attained."""
         segments = self.steps([row for row in rows if self.joins[row] == 1])
-        points, open_ends = ([row for row in rows if (self.attained[row] == 0) == is_open] for is_open in (False, True))
+        points = [row for row in rows if self.attained[row] != 0]
         every = [
             self.series(name, segments, colour, marker="", line=SOLID, legend=legend and not points),
-            self.series(name, open_ends, colour, marker="open", legend=False),
-            self.series(name, points, colour, legend=legend),
+            self.series(name, points, colour, legend=legend, symbol=symbol),
         ]
         return [series for series in every if series.x]
+
+    def open_ends(self) -> Series:
+        return self.series(
+            "open end", [row for row, flag in enumerate(self.attained) if flag == 0], GREY, marker="open"
+        )
 
     def steps(self, starts: Sequence[int]) -> list[int | None]:
         """The path from each of these rows to the next, broken where they do not follow on."""
@@ -127,15 +132,15 @@ def front_charts(result: Result) -> list[Chart]:
     for x, y in pairs(result.summary.objectives):
         plane = Plane(frame, x, y)
         gaps = plane.steps([row for row, joins in enumerate(plane.joins) if joins == 0])
-        series = [plane.series("gap", gaps, GREY, marker="", line=DOTTED)]
+        series = [plane.series("gap", gaps, GREY, marker="", line=DOTTED), plane.open_ends()]
         for group in groups:
             series += plane.drawn(*group)
         series.sort(key=lambda one: ("", "open", "dot").index(one.marker))  # no line or open end may hide a point
         series.append(plane.series("not proven optimal", unproven, ALARM, marker="cross"))
         series.append(plane.series("recommended", chosen, INK, marker="star"))
         notes = {
-            "Solid lines are on the front; dotted ones are gaps, with no solution on them.": 1 in plane.joins,
-            "A hollow marker is an open end, which another point dominates.": 0 in plane.attained,
+            "Solid lines are on the front. Dotted ones only bridge its gaps.": 1 in plane.joins and bool(gaps),
+            "An open end is dominated by another point.": 0 in plane.attained,
             "Colours change with the design, and repeat.": not any(legend for *_, legend in groups),
         }
         title = f"{y.name} against {x.name}" + ("" if result.complete else " (partial)")
@@ -179,14 +184,18 @@ def _groups(frame: pd.DataFrame) -> list[tuple[str, list[int], str, bool]]:
 
 
 def overlay_charts(objectives: Sequence[Quantity], fronts: dict[str, pd.DataFrame]) -> list[Chart]:
-    """Several fronts in each pair of objectives, a colour for each."""
+    """Several fronts in each pair of objectives, a colour and a shape for each."""
     charts = []
     for x, y in pairs(objectives):
         series = []
-        for (name, frame), shade in zip(fronts.items(), shades(len(fronts)), strict=True):
-            series += Plane(frame, x, y, linked=False).drawn(name, range(len(frame)), shade)
+        for number, ((name, frame), shade) in enumerate(zip(fronts.items(), shades(len(fronts)), strict=True)):
+            plane, rows = Plane(frame, x, y, linked=False), range(len(frame))
+            if len(objectives) == 2 and (between := plane.steps([row for row in rows if plane.joins[row] != 1])):
+                series.append(plane.series(name, between, shade, marker="", line=DOTTED, legend=False))
+            series += plane.drawn(name, rows, shade, symbol=number + 1)
+        note = "Dotted lines only join a front's points." if any(one.line == DOTTED for one in series) else ""
         if series:
-            charts.append(Chart(f"{y.name} against {x.name}", axis_title(x), axis_title(y), series))
+            charts.append(Chart(f"{y.name} against {x.name}", axis_title(x), axis_title(y), series, note=note))
     return charts
 
 

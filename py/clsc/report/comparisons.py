@@ -21,6 +21,15 @@ def comparison_tables(comparison: Comparison) -> list[Table]:
     return [table for table in (_runs(comparison), _coverage(comparison), _anova(comparison)) if len(table)]
 
 
+def runs_in_brief(comparison: Comparison) -> list[tuple[str, str]]:
+    runs = _runs(comparison)
+    columns = (runs[heading].texts() for heading in ("run", "method", "status", "points", "share"))
+    return [
+        (run, f"{method}, {status}; points: {points}; hypervolume share: {share}")
+        for run, method, status, points, share in zip(*columns, strict=True)
+    ]
+
+
 def _runs(comparison: Comparison) -> Table:
     errors = {f"pre_{objective.column}": objective.name for objective in comparison.objectives}
     columns = []

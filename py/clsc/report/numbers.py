@@ -16,8 +16,17 @@ class Numbers:
     decimals: int = 0
     exponent: bool = False
     percent: bool = False
+    signed: bool = False  # of changes, which read +5 and -5
 
     def text(self, value: float) -> str:
+        return ("+" if self.signed and value > 0 else "") + self._digits(value)
+
+    def excel(self, value: float | None = None) -> str:
+        """The format for this value or, without one, for whatever a formula may give."""
+        code = self._code(value)
+        return f"+{code};-{code};{code}" if self.signed else code
+
+    def _digits(self, value: float) -> str:
         if value == 0:
             return "0%" if self.percent else "0"
         if not math.isfinite(value):
@@ -30,8 +39,7 @@ class Numbers:
             return f"{value:.3g}"
         return f"{value:,.{0 if self._whole(value) else self.decimals}f}"
 
-    def excel(self, value: float | None = None) -> str:
-        """The format for this value or, without one, for whatever a formula may give."""
+    def _code(self, value: float | None) -> str:
         fraction = "." + "0" * self.decimals if self.decimals else ""
         if self.percent:
             return "0.00E+00" if value and self._vanishes(100 * value) else f"0{fraction}%"

@@ -59,7 +59,8 @@ def _proof(statuses: list[str], gaps: list[float | None]) -> str:
     if not stopped:
         return f"proven within {PERCENT.text(largest)} of optimal" if largest else "proven optimal"
     size = "gap unknown" if None in stopped else f"gap up to {PERCENT.text(largest)}"
-    return f"{'' if len(stopped) == len(statuses) else f'{len(stopped):,} '}not proven optimal ({size})"
+    some = "" if len(stopped) == len(statuses) else f"{counted(len(stopped), 'point')} "
+    return f"{some}not proven optimal ({size})"
 
 
 def _scenarios_found(sweep: SweepResult) -> str:

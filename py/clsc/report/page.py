@@ -80,6 +80,7 @@ def _run(page: Page, result: Result) -> None:
         page.explorer = explorer_data(result, front, sites, steps)
         page.hover = _hover([f"Point {point}" for point in front["point"].values], brief.without(["point"]).columns)
     if len(summary.objectives) > 1:
+        brief.note = "The recommended point is green." + " Orange rows are not proven optimal." * bool(brief.flagged)
         page.add(brief)
         page.selects = page.sections[-1][1] if len(brief) else None  # type: ignore[assignment]
         _add_designs(page, sites.every, designs.by_design(result, sites), designs.DECIDES)

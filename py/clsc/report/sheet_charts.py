@@ -19,6 +19,7 @@ from clsc.report.sheets import BOLD, QUIET, SUBTITLE, Book, Sheet, legal
 WIDTH, HEIGHT = 19, 10  # centimetres
 COLUMNS, ROWS = 11, 22  # the cells that a chart and its note take on a sheet of charts
 MARKERS = {"dot": ("circle", 7), "open": ("circle", 7), "star": ("diamond", 16), "cross": ("x", 11)}
+SYMBOLS = (("circle", 7), ("square", 9), ("triangle", 10), ("diamond", 11))
 CROWD = 150  # points in a chart beyond which dots are drawn smaller
 POINT = 12_700  # in the unit of line widths
 
@@ -78,7 +79,9 @@ class Charts:
         else:
             drawn.legend = None
         sheet.worksheet.add_chart(drawn, f"{get_column_letter(column)}{row}")
-        sheet.put(row + ROWS - 2, column, chart.note, QUIET)
+        if chart.note:
+            sheet.put(row + ROWS - 2, column, chart.note, QUIET._replace(wrap=True))
+            sheet.worksheet.merge_cells(None, row + ROWS - 2, column, row + ROWS - 1, column + COLUMNS - 2)
 
     def _column(self, heading: str, values: list[Any]) -> Reference:
         self.used += 1
@@ -121,15 +124,17 @@ def _dress(drawn: Any, series: Series, crowded: bool) -> None:
     colour = series.colour.removeprefix("#")
     drawn.smooth = False
     if series.line == DOTTED:
-        line = LineProperties(solidFill=colour, w=POINT, prstDash="sysDot")
+        line = LineProperties(solidFill=colour, w=POINT, prstDash="sysDash")
     else:
         line = LineProperties(solidFill=colour, w=2 * POINT) if series.line else LineProperties(noFill=True)
     drawn.graphicalProperties = GraphicalProperties(ln=line)
     if not series.marker:
         drawn.marker = Marker("none")
         return
-    symbol, size = MARKERS[series.marker]
-    fill = {"dot": colour, "open": "FFFFFF"}.get(series.marker)
+    symbol: Any
+    symbol, size = SYMBOLS[(series.symbol - 1) % len(SYMBOLS)] if series.symbol else MARKERS[series.marker]
+    # LibreOffice draws no outline round a marker, so a white open end would vanish there.
+    fill = None if series.symbol else {"dot": colour, "open": "D5D9DF"}.get(series.marker)
     outline = LineProperties(solidFill=colour, w=3 * POINT // 2)
     look = GraphicalProperties(solidFill=fill, noFill=None if fill else True, ln=outline)
     drawn.marker = Marker(symbol, 4 if crowded and series.marker == "dot" else size, look)

@@ -6,7 +6,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from clsc.report.numbers import Numbers
-from clsc.report.sheets import GREEN, NUMBER, QUIET, TITLE, Book, Formula, fitting
+from clsc.report.sheets import GREEN, NUMBER, Book, Formula, fitting
 from clsc.report.tables import Column, Table, cells, sense
 from clsc.study.result import Result
 
@@ -22,8 +22,9 @@ def add_weights(book: Book, result: Result, front: Table) -> str | None:
     if len(objectives) < 2 or not len(front) or fitting(points) < len(points):
         return None
     sheet = book.sheet("Weights", "Change the utility weights, and see which point they recommend.")
-    sheet.put(1, 1, "Weights", TITLE)
-    sheet.put(2, 1, "Change the yellow cells. Utility is the weighted mean of (worst - value) / (worst - best).", QUIET)
+    sheet.heading(
+        "Weights", "Change the yellow cells. Utility is the weighted mean of (worst - value) / (worst - best)."
+    )
 
     ends = [
         sorted((min(c.values), max(c.values)), reverse=o.maximize)
@@ -92,4 +93,4 @@ def add_weights(book: Book, result: Result, front: Table) -> str | None:
     ]
     sheet.table(Table("", chosen, marked={0}), top=answer)
     sheet.worksheet.freeze_panes = f"A{top + 1}" if len(objectives) <= 4 else None
-    return Formula(f"='{sheet.title}'!$B${answer + 1}")
+    return Formula(f"=\"point \"&'{sheet.title}'!$B${answer + 1}")

@@ -33,14 +33,14 @@ class Style(NamedTuple):
     indent: int = 0
     wrap: bool = False
     turned: bool = False
+    top: bool = False
 
 
 NAVY, GREEN, ORANGE, GREY = "1F3A5F", "DDF0DD", "FDE7D9", "EEF0F3"
 PLAIN, BOLD, QUIET = Style(), Style(bold=True), Style("5B6472", italic=True)
 TITLE, SUBTITLE, LINK = Style(NAVY, 15, bold=True), Style(NAVY, 12, bold=True), Style("0563C1")
 WARNING, HEADER = Style("B42318", bold=True), Style("FFFFFF", bold=True, fill=NAVY)
-# Indents keep a heading clear of its filter button, and text clear of the numbers to its left.
-TEXT, NUMBER = Style(indent=1), Style(side="right", indent=2)
+TEXT, NUMBER = Style(indent=1), Style(side="right")  # the indent keeps text clear of the numbers to its left
 KINDS = {"text": TEXT, "number": NUMBER, "mark": Style(side="center")}
 FILLS = {"": "", "marked": GREEN, "flagged": ORANGE, "muted": GREY}
 
@@ -84,8 +84,7 @@ class Book:
     def titled_sheet(self, table: Table, holds: str, frozen: int = 1) -> "Sheet":
         """A sheet with the table's title and note above it."""
         sheet, rows = self.sheet(table.title, holds), fitting(table)
-        sheet.put(1, 1, table.title, TITLE)
-        sheet.put(2, 1, table.note, QUIET)
+        sheet.heading(table.title, table.note)
         if rows < len(table):
             sheet.put(3, 1, f"Too long for the workbook: only the first {rows:,} of {len(table):,} rows.", WARNING)
         sheet.table(table.take(range(rows)), top=4, frozen=frozen)
@@ -139,10 +138,15 @@ class Sheet:
         cell.font = Font("Calibri", style.size, b=style.bold, i=style.italic, color=style.colour)
         cell.fill = PatternFill("solid", style.fill, style.fill) if style.fill else PatternFill()
         cell.alignment = Alignment(
-            style.side, "top" if style.wrap else None, 90 * style.turned, style.wrap, indent=style.indent
+            style.side, "top" if style.wrap or style.top else None, 90 * style.turned, style.wrap, indent=style.indent
         )
         cell.number_format, cell.quotePrefix = number_format, quoted
         self.book.styles[style, number_format, quoted] = copy(cell._style)
+
+    def heading(self, title: str, note: str = "") -> None:
+        self.put(1, 1, title, TITLE)
+        self.put(2, 1, note, QUIET)
+        self.worksheet.row_dimensions[1].height = 24
 
     def link(self, row: int, column: int, target: str) -> None:
         self.put(row, column, target, LINK)
@@ -155,7 +159,12 @@ class Sheet:
         for place, (column, kind) in enumerate(zip(table.columns, table.kinds(), strict=True), 1):
             style = NUMBER if column.values and isinstance(column.values[0], Formula) else KINDS[kind]
             filled = {fill: style._replace(fill=fill) for fill in FILLS.values()}
-            self.put(top, place, column.heading, HEADER._replace(side=style.side, indent=style.indent))
+            self.put(
+                top,
+                place,
+                column.heading,
+                HEADER._replace(side=style.side, indent=style.indent, top=frozen is not None),
+            )
             if column.description:
                 self.worksheet.cell(top, place).comment = Comment(legal(column.description), "clsc", 110, 320)
             for row, value in enumerate(column.values):
@@ -163,6 +172,7 @@ class Sheet:
             if widen:
                 self.widen(place, _width(column))
         if frozen is not None and table.columns:
+            self.worksheet.row_dimensions[top].height = 32  # the filter buttons go under the headings, not over them
             self.worksheet.freeze_panes = f"{get_column_letter(frozen + 1)}{top + 1}"
             self.worksheet.auto_filter.ref = f"A{top}:{get_column_letter(len(table.columns))}{top + len(table)}"
         return top + len(table) + 1
@@ -180,7 +190,7 @@ def _width(column: Column) -> float:
     for row in rows:
         text, numbers = "" if isinstance(column.values[row], Formula) else column.text(row), column.format(row)
         longest = max(longest, len(text) + (numbers.decimals + 1 if numbers and "." not in text else 0))
-    return min(WIDEST, max(1.05 * longest + 5, 1.1 * len(column.heading) + 5))
+    return min(WIDEST, max(1.1 * longest + 4, 1.15 * len(column.heading) + 3))
 
 
 def legal(text: str) -> str:

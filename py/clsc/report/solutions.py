@@ -10,9 +10,9 @@ from clsc.study.result import Result, Variable
 def points_within(result: Result, most_rows: int) -> list[int]:
     """All points if their solutions fit in `most_rows`. Otherwise the recommended one, and a spread of others."""
     points = cells(result.front, "point")
-    sizes: Counter[int] = Counter()
+    sizes: Counter[object] = Counter()
     for frame in result.solutions.values():
-        sizes.update(frame["point"].value_counts().to_dict())
+        sizes.update(frame["point"].tolist())
     if sizes.total() <= most_rows:
         return points
     chosen = [row for row, flag in enumerate(cells(result.front, "recommended")) if flag == 1]

@@ -16,7 +16,7 @@ from clsc.report import overview
 from clsc.report.comparisons import comparison_tables
 from clsc.report.designs import by_variable, ranges_table, sites_of_run
 from clsc.report.saving import newest
-from clsc.report.sensitivity import scenarios_table
+from clsc.report.sensitivity import best_heading, scenarios_table
 from clsc.report.tables import Column, Table, front_table, payoff_table, spread, telling
 from clsc.study.result import Result, SweepResult
 
@@ -79,7 +79,7 @@ def _print_run(result: Result) -> list[str]:
 
 def _print_sweep(sweep: SweepResult) -> list[str]:
     table = scenarios_table(sweep)
-    hidden = [column.heading for column in table.columns if column.heading.startswith("best ")]
+    hidden = [*map(best_heading, sweep.summary.objectives)]
     hidden += sweep.varied if len(sweep.varied) > MOST_VARIED else []
     _print_table(telling(table, sweep.summary).without(["message", *hidden]))
     if table.note and len(table):

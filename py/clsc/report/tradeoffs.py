@@ -1,8 +1,10 @@
 """What the next step along the front costs."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 from clsc.report.designs import Sites
+from clsc.report.numbers import Numbers
 from clsc.report.tables import Column, Table, cells, measured
 from clsc.study.result import Result
 
@@ -21,7 +23,9 @@ def tradeoffs_table(result: Result, front: Table, sites: Sites) -> Table:
         column = front[objective.column]
         changes = [_change(before, after) for before, after in pairwise(column.values)]
         gains[objective] = [change if objective.maximize else -change for change in changes]
-        columns.append(Column(f"change in {objective.name}", changes, column.numbers))
+        columns.append(
+            Column(f"change in {objective.name}", changes, replace(column.numbers or Numbers(), signed=True))
+        )
     for other in others:
         rates = [abs(loss) / gain if gain > 0 else None for loss, gain in zip(gains[first], gains[other], strict=True)]
         meaning = f"The marginal cost: how much worse {first.name} gets for each unit by which {other.name} improves."

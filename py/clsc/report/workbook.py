@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 
 from clsc.report import designs, overview, sensitivity
 from clsc.report.charts import Chart, front_charts, overlay_charts
-from clsc.report.comparisons import comparison_tables
+from clsc.report.comparisons import comparison_tables, runs_in_brief
 from clsc.report.flows import plain
 from clsc.report.sheet_charts import Charts
 from clsc.report.sheet_weights import add_weights
@@ -24,7 +24,6 @@ from clsc.report.sheets import (
     ORANGE,
     PLAIN,
     SUBTITLE,
-    TITLE,
     WARNING,
     Book,
     Sheet,
@@ -53,7 +52,7 @@ class Cover:
         self.sheet.worksheet.sheet_view.showGridLines = False
         for column, width in enumerate((*SUMMARY_WIDTHS, 3), 1):
             self.sheet.widen(column, width)
-        self.sheet.put(1, 1, title, TITLE)
+        self.sheet.heading(title)
 
     def line(self, name: str, text: object, style: Style = PLAIN) -> None:
         """A labelled line of text, wrapped over the sheet's width. Excel does not size merged rows by itself."""
@@ -111,6 +110,9 @@ def render(result: Result | SweepResult) -> bytes:
 
 def render_comparison(comparison: Comparison) -> bytes:
     cover = Cover(Book(), "Comparison of fronts")
+    cover.row += 1
+    for run, about in runs_in_brief(comparison):
+        cover.line(run, about)
     cover.section("Objectives", described(comparison.objectives))
     charts, overlays = Charts(cover.book), overlay_charts(comparison.objectives, comparison.fronts)
     for table in comparison_tables(comparison):
@@ -142,7 +144,7 @@ def _run(cover: Cover, charts: Charts, result: Result) -> None:
     if chosen := overview.recommendation(result, front):
         cover.line("Recommended", chosen, BOLD)
     if live:
-        cover.line("Point by the Weights sheet", live)
+        cover.line("With the Weights sheet", live)
     if front.marked:
         cover.table(overview.chosen_values(summary, front))
         if opened := designs.by_variable(sites.every, sites.designs[front["point"].values[min(front.marked)]]):
@@ -176,8 +178,8 @@ def _as_grid(sheet: Sheet, table: Table, fixed: int) -> None:
     grid, rows = table.columns[fixed:], fitting(table)
     for place, column in enumerate(grid, fixed + 1):
         sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True))
-        sheet.worksheet.column_dimensions[get_column_letter(place)].width = 6
-    sheet.worksheet.row_dimensions[4].height = min(200, 16 + 6 * max(len(column.heading) for column in grid))
+        sheet.worksheet.column_dimensions[get_column_letter(place)].width = 4
+    sheet.worksheet.row_dimensions[4].height = min(200, 32 + 6 * max(len(column.heading) for column in grid))
     sheet.worksheet.auto_filter.ref = f"A4:{get_column_letter(fixed)}{4 + rows}"
     shade = CellIsRule("equal", ["1"], font=Font(color="FFFFFF"), fill=PatternFill("solid", "3F86C0", "3F86C0"))
     area = f"{get_column_letter(fixed + 1)}5:{get_column_letter(len(table.columns))}{4 + max(rows, 1)}"
@@ -194,9 +196,9 @@ def _add_solutions(book: Book, result: Result) -> None:
         if len(table) < len(result.solutions[variable.name]):
             kept = f"{len(points):,} of {len(result.front):,} points are here, the recommended one among them"
             cut = f"Too long for the workbook: only {kept}."
-        holds = f"{variable.name}: {plain(variable.description)}".removesuffix(": ").removesuffix(".")
+        holds = f"Non-zero values of {variable.name}: {plain(variable.description)}".rstrip(": .")
         source = f"solutions/{variable.name}.csv"
-        book.table_sheet(variable.name, table, f"{holds}. Non-zero values.", source, cut=cut)
+        book.table_sheet(variable.name, table, f"{holds}.", source, cut=cut)
 
 
 def _sweep(cover: Cover, charts: Charts, sweep: SweepResult) -> None:

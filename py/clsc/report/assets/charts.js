@@ -4,6 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const INK = "#1b2330", RULE = "#e3e6ea", ALARM = "#b42318";
 const CROWD = 150; // points in a chart beyond which dots are drawn smaller
+const SYMBOLS = ["circle", "square-open", "triangle-up-open", "diamond-open"];
 const CONFIG = {
   responsive: true,
   displaylogo: false,
@@ -42,7 +43,7 @@ function axis(title, values) {
   const largest = values.reduce((most, value) => Math.max(most, Math.abs(value ?? 0)), 0);
   const extreme = largest > 0 && (largest < 1e-4 || largest >= 1e12);
   return {
-    title: { text: safe(title), standoff: 10 },
+    title: { text: safe(title), standoff: 10, font: { size: 13 } },
     automargin: true, gridcolor: RULE, zeroline: false, showline: true, linecolor: INK, ticks: "outside",
     exponentformat: extreme ? "e" : "none", separatethousands: true,
   };
@@ -55,6 +56,9 @@ function trace(chart, series, crowded) {
     star: { size: 22, symbol: "star-open", color: series.colour, line: { width: 1.5 } },
     cross: { size: 13, symbol: "x-thin-open", color: series.colour, line: { width: 1.5 } },
   }[series.marker];
+  if (series.symbol > 1) {
+    Object.assign(marker, { symbol: SYMBOLS[(series.symbol - 1) % SYMBOLS.length], size: marker.size + 2, line: { width: 1.5 } });
+  }
   const describe = at => {
     if (series.x[at] === null || series.y[at] === null) return "";
     const known = data.hover[series.rows[at]];
