@@ -89,9 +89,10 @@ param returns {j in CUSTOMERS, a in PRODUCTS} := return_rate[j,a] * demand[j,a];
 param customer_volume {j in CUSTOMERS} := sum {a in PRODUCTS} product_volume[a] * demand[j,a];  # volume demanded
 param total_volume := sum {j in CUSTOMERS} customer_volume[j];                                  # volume demanded
 param return_volume := sum {j in CUSTOMERS, a in PRODUCTS} product_volume[a] * returns[j,a];    # volume returned
+param product_demand {a in PRODUCTS} := sum {j in CUSTOMERS} demand[j,a];                       # units
 
-# units of a material that all the demand takes
-param material_need {c in MATERIALS} := sum {j in CUSTOMERS, a in PRODUCTS} materials_per_unit[a,c] * demand[j,a];
+# volume of the raw material that all the demand takes
+param raw_volume := sum {a in PRODUCTS, c in MATERIALS} material_volume[c] * materials_per_unit[a,c] * product_demand[a];
 
 var Select_Supplier {SUPPLIERS} binary;  # 1 if the supplier is used (sigma)
 var Open {CANDIDATES} binary;            # 1 if the warehouse, distributor or collector is open (y)
@@ -269,7 +270,7 @@ subject to Resale_Share {n in REPROCESSORS, a in PRODUCTS}:
 # (A25), (A42) A supplier sells only if it is selected, and within its capacity.
 subject to Supplier_Limit {k in SUPPLIERS}:
     sum {p in PLANTS, c in MATERIALS} material_volume[c] * Buy[k,p,c]
-        <= min(capacity[k], sum {c in MATERIALS} material_volume[c] * material_need[c]) * Select_Supplier[k];
+        <= min(capacity[k], raw_volume) * Select_Supplier[k];
 
 # (A26) A plant makes no more than its capacity.
 subject to Plant_Limit {p in PLANTS}:
@@ -349,3 +350,63 @@ subject to Supplier_Trips {k in SUPPLIERS, v in VEHICLES}:
 # Selecting a supplier is free, so an idle one must count as not selected, or one network would have many designs.
 subject to Supplier_In_Use {k in SUPPLIERS}:
     Select_Supplier[k] <= sum {p in PLANTS, v in VEHICLES} Trips[k,p,v];
+
+# The rows below are not in the paper and rule out no solution. They keep the solver's relaxation from hiring slivers
+# of vehicles, which is what makes the large instance slow to prove.
+
+# A delivery takes a whole vehicle.
+subject to Delivery_Vehicle {i in DISTRIBUTORS, j in CUSTOMERS, a in PRODUCTS}:
+    Deliver[i,j,a] <= demand[j,a] * sum {v in VEHICLES} Trips[i,j,v];
+
+# A collector that takes a customer's returns sends a whole vehicle to their grade's outlet.
+subject to Outlet_Vehicle {j in CUSTOMERS, m in COLLECTORS, a in PRODUCTS}:
+    Collect[j,m,a] <= returns[j,a] * sum {v in VEHICLES} (
+        sum {o in REUSE_MARKETS: grade[j,a] = "repair"} Trips[m,o,v]
+        + sum {n in REPROCESSORS: grade[j,a] = "reprocess"} Trips[m,n,v]
+        + sum {s in SECONDARY_CHAINS: grade[j,a] = "recycle"} Trips[m,s,v]
+        + sum {l in DISPOSERS: grade[j,a] = "dispose"} Trips[m,l,v]);
+
+# A purchase beyond what the plant's other products take is for this product, and takes a whole vehicle.
+subject to Purchase_Vehicle {k in SUPPLIERS, p in PLANTS, c in MATERIALS, a in PRODUCTS}:
+    Buy[k,p,c] - sum {b in PRODUCTS: b <> a} materials_per_unit[b,c] * Make[p,b]
+        <= materials_per_unit[a,c] * product_demand[a] * sum {v in VEHICLES} Trips[k,p,v];
+
+# Where the data settles the volume on a leg, its vehicles must hold that. Each row below counts both sides in loads of
+# one vehicle type, u, and rounds them up.
+
+# loads of type u that a vehicle of type v could take, rounded up
+param loads {v in VEHICLES, u in VEHICLES} := ceil(vehicle_capacity[v] / vehicle_capacity[u]);
+
+# volume of the returns that are reprocessed
+param reprocessed_volume :=
+    sum {j in CUSTOMERS, a in PRODUCTS: grade[j,a] = "reprocess"} product_volume[a] * returns[j,a];
+
+# Enough vehicles for the raw material.
+subject to Enough_Buy {u in VEHICLES: reprocessing_saves_material = 0}:
+    sum {k in SUPPLIERS, p in PLANTS, v in VEHICLES} loads[v,u] * Trips[k,p,v]
+        >= ceil(raw_volume / vehicle_capacity[u] - 1e-6);
+
+# Enough vehicles to the warehouses.
+subject to Enough_Supply {u in VEHICLES}:
+    sum {p in PLANTS, q in WAREHOUSES, v in VEHICLES} loads[v,u] * Trips[p,q,v]
+        >= ceil(total_volume / vehicle_capacity[u] - 1e-6);
+
+# Enough vehicles to the distributors.
+subject to Enough_Distribute {u in VEHICLES}:
+    sum {q in WAREHOUSES, i in DISTRIBUTORS, v in VEHICLES} loads[v,u] * Trips[q,i,v]
+        >= ceil(total_volume / vehicle_capacity[u] - 1e-6);
+
+# Enough vehicles to each customer.
+subject to Enough_Deliver {j in CUSTOMERS, u in VEHICLES}:
+    sum {i in DISTRIBUTORS, v in VEHICLES} loads[v,u] * Trips[i,j,v]
+        >= ceil(customer_volume[j] / vehicle_capacity[u] - 1e-6);
+
+# Enough vehicles back to the plants, even at the lowest recovery rate.
+subject to Enough_Recover {u in VEHICLES: card(REPROCESSORS) > 0}:
+    sum {n in REPROCESSORS, p in PLANTS, v in VEHICLES} loads[v,u] * Trips[n,p,v]
+        >= ceil((min {n in REPROCESSORS} recovery_rate[n]) * reprocessed_volume / vehicle_capacity[u] - 1e-6);
+
+# Enough vehicles for what is resold, even at the highest recovery rate.
+subject to Enough_Resell {u in VEHICLES: card(REPROCESSORS) > 0}:
+    sum {n in REPROCESSORS, o in REUSE_MARKETS, v in VEHICLES} loads[v,u] * Trips[n,o,v]
+        >= ceil((1 - (max {n in REPROCESSORS} recovery_rate[n])) * reprocessed_volume / vehicle_capacity[u] - 1e-6);
