@@ -71,7 +71,7 @@ def _steps(steps: Table) -> list[list[tuple[str, str]]]:
 def _values(frame: pd.DataFrame, variable: Variable, kept: list[int]) -> dict[str, Any]:
     """A variable's rows, grouped by point, with each key as a number into a list of its members."""
     frame = frame[frame["point"].isin(kept)].sort_values("point", kind="stable")
-    points = frame["point"].to_numpy()
+    points, values = frame["point"].to_numpy(), frame["value"].to_numpy(float)
     keys = []
     for heading, key_set in zip(variable.keys, variable.key_sets, strict=True):
         codes, members = pd.factorize(frame[heading], use_na_sentinel=False)
@@ -82,7 +82,7 @@ def _values(frame: pd.DataFrame, variable: Variable, kept: list[int]) -> dict[st
         "about": plain(variable.description),
         "binary": variable.binary,
         "keys": keys,
-        "values": frame["value"].tolist(),
+        "values": np.where(abs(values) < 1, values, values.round(6)).tolist(),  # the page shows no more digits
         "starts": np.searchsorted(points, kept, "left").tolist(),
         "stops": np.searchsorted(points, kept, "right").tolist(),
     }
