@@ -52,11 +52,11 @@ def _definition(source: Source, prefix: str, name: str) -> _Definition:
     cuts, depth, position, random = [row.end() - 1], 0, row.end(), False
     while (token := source.token(position)).kind != "end":
         position = token.end
-        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        depth += (token.text in ("(", "[", "{", "<<")) - (token.text in (")", "]", "}", ">>"))
         random |= token.text in RANDOM_FUNCTIONS
         if depth == 0 and token.text in ("=", ":", ";") and (token.text != ":" or len(cuts) == 1):
             cuts.append(token.start)
-        if token.text == ";":
+        if depth == 0 and token.text == ";":
             break
     domain = source.code[row.end() : cuts[1]].strip()
     left, right = source.code[cuts[1] + 1 : cuts[-2]].strip(), source.code[cuts[-2] + 1 : cuts[-1]].strip()

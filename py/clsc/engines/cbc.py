@@ -180,23 +180,24 @@ class CbcBackend:
                 process.kill()
 
     def _mps(self, program: Program, cost: Floats, offset: float) -> str:
-        kinds, sides, ranges = [], [], []
+        rows, cuts = self._rows, list(program.cuts)
+        # MPS gives a range as a width, which costs digits, so the lower side becomes a row of its own.
+        ranged = (-inf < program.row_lower) & (program.row_lower < program.row_upper) & (program.row_upper < inf)
+        for row in np.flatnonzero(ranged):
+            span = slice(rows.start[row], rows.start[row + 1])
+            cuts.append((rows.index[span], rows.value[span], program.row_lower[row]))
         limits = list(zip(program.row_lower.tolist(), program.row_upper.tolist(), strict=True))
         entries = list(self._entries)
-        for columns, coefficients, floor in program.cuts:
+        for columns, coefficients, floor in cuts:
             for column, value in zip(columns.tolist(), coefficients.tolist(), strict=True):
                 entries[column] += f" x{column} r{len(limits)} {value!r}\n"
             limits.append((float(floor), inf))
-        for row, (lower, upper) in enumerate(limits):
-            if lower == -inf and upper == inf:
-                kinds.append(f" N r{row}\n")
-                continue
-            # A range is added to the stated side, so state the smaller one, which would otherwise lose digits.
-            kind, side = ("E" if lower == upper else "G", lower) if abs(lower) <= abs(upper) else ("L", upper)
-            kinds.append(f" {kind} r{row}\n")
-            sides.append(f" rhs r{row} {side!r}\n")
-            if 0 < upper - lower < inf:
-                ranges.append(f" range r{row} {upper - lower!r}\n")
+        kinds, sides = [], []
+        for number, (lower, upper) in enumerate(limits):
+            kind = "E" if lower == upper else "L" if upper < inf else "G" if lower > -inf else "N"
+            kinds.append(f" {kind} r{number}\n")
+            if kind != "N":
+                sides.append(f" rhs r{number} {lower if kind == 'G' else upper!r}\n")
 
         body, bounds = [], []
         per_column = zip(cost.tolist(), program.col_lower.tolist(), program.col_upper.tolist(), strict=True)
@@ -215,7 +216,7 @@ class CbcBackend:
             [
                 *("NAME clsc FREE\nROWS\n N cost\n", *kinds, " L one\n"),
                 *("COLUMNS\n", *body, f" one cost {float(offset)!r} one 1\n"),
-                *("RHS\n", *sides, " rhs one 2\n", "RANGES\n", *ranges),
+                *("RHS\n", *sides, " rhs one 2\n"),
                 *("BOUNDS\n", *bounds, " FX b one 1\nENDATA\n"),
             ]
         )

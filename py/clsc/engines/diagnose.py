@@ -1,14 +1,14 @@
 """Why a model is infeasible, in its own words: conditions that cannot all hold, and the least change that cures it."""
 
 import time
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_FLOOR, Decimal, localcontext
 
 import numpy as np
 
 from clsc.engines.diagnose_system import Conflict, Cure, Family, System
 from clsc.engines.interface import Status
-from clsc.model.matrix import Flags, Floats, Matrix, entry_name
+from clsc.model.matrix import Flags, Floats, Matrix, entry_name, locate
 from clsc.model.types import Declaration, Model
 
 SHOWN = 6  # entries listed per constraint, and cures offered
@@ -47,6 +47,7 @@ class _Diagnosis:
             conflict = system.certificate(rows, self._left() / 2)
         elif (verdict := system.feasible(rows, integer, self._left() / 2)) is None:
             yield f"{self._budget} before a conflict was found."
+            yield from self._cures(rows, rows[:0], blame_limits)
             return
         elif verdict:
             yield (
@@ -57,10 +58,13 @@ class _Diagnosis:
         if blame_limits:
             yield "The model has solutions, but none within --bound."
         # Where a --bound is to blame, the value that can be reached says more than the conflict does.
-        conflict = conflict or system.pare(rows, self._left() / (6 if blame_limits else 2))
+        conflict = conflict or system.pare(rows, self._left() / (8 if blame_limits else 2), entries=not blame_limits)
         yield from self._conflict(conflict)
+        others = np.setdiff1d(rows, conflict.rows)
+        if not blame_limits and system.feasible(others, np.zeros_like(integer), self._left() / 8) is False:
+            yield "This is not the only conflict. A cure below covers them all."
         yield ""
-        yield from self._cures(rows, conflict, blame_limits)
+        yield from self._cures(rows, conflict.rows, blame_limits)
 
     def _conflict(self, conflict: Conflict) -> Iterator[str]:
         system = self._system
@@ -75,20 +79,26 @@ class _Diagnosis:
             yield from self._balance(conflict, demanded)
 
         yield "These conditions cannot all hold:"
-        for family, rows in self._by_family(conflict.rows):
+        detailed, named = self._by_family(conflict.rows), []
+        if len(detailed) > SHOWN:  # what an objective can reach depends on most of the model
+            telling = system.is_limit if system.is_limit[conflict.rows].any() else system.has_data
+            named = [self._pattern(family, rows) for family, rows in detailed if not telling[rows].any()]
+            detailed = [(family, rows) for family, rows in detailed if telling[rows].any()]
+        for family, rows in detailed:
             yield f"  {self._heading(family)}"
-            known = conflict.multipliers is not None
-            entries = [self._entry(row, demanded, known or not system.switched[row]) for row in rows[: 2 * SHOWN]]
-            entries = list(dict.fromkeys(entries))[:SHOWN]
+            pairs = [rows[system.origin[rows] == origin] for origin in np.unique(system.origin[rows])[:SHOWN]]
+            entries = [self._entry(sides, residual > 0, demanded) for sides in pairs]
             count = len(np.unique(system.origin[rows]))
             yield f"      {', '.join(entries)}" + (f" and {count - SHOWN:,} more" if count > SHOWN else "")
+        if named:
+            yield f"  together with {', '.join(named)}"
         given = [f"{name} >= 0" for name in self._variables((residual < 0) & (system.lower == 0))]
         given += [f"{name} <= 1" for name in self._variables((residual > 0) & system.binary)]
         given += [f"{name} is binary" for name in self._variables(conflict.integer & system.binary)]
         given += [f"{name} is integer" for name in self._variables(conflict.integer & ~system.binary)]
         if given:
             yield f"  given that {', '.join(given)}."
-        if conflict.integer.any() and not conflict.timed_out:
+        if conflict.integer.any():
             yield "They could hold with fractional values, but not with whole ones."
         if conflict.timed_out:
             yield f"{self._budget} while paring this list down; a part of it may conflict too."
@@ -106,7 +116,9 @@ class _Diagnosis:
         # A sum of costs over the whole network, or over many kinds of row, explains nothing.
         if not len(needs) or not len(allows) or system.is_limit[rows].any() or len(set(system.family[rows])) > 4:
             return
-        weight /= Counter(float(f"{w:.10g}") for w in weight[allows]).most_common(1)[0][0]
+        # Count in the units of the limits, unless those are numbers of sites.
+        counts_sites = system.binary[system.left[allows].indices].all()
+        weight /= np.percentile(weight[needs if counts_sites else allows], 50, method="lower")
 
         def side(rows: np.ndarray) -> str:
             parts = []
@@ -129,12 +141,11 @@ class _Diagnosis:
         )
         yield ""
 
-    def _cures(self, rows: np.ndarray, conflict: Conflict, blame_limits: bool) -> Iterator[str]:
+    def _cures(self, rows: np.ndarray, conflicting: np.ndarray, blame_limits: bool) -> Iterator[str]:
         system = self._system
-        # A row without a number of its own is a balance or a definition, which nobody would want to relax.
-        has_data = (system.right != 0) | system.switched | (system.origin >= len(system.matrix.row_lower))
-        suspects = conflict.rows[(system.is_limit if blame_limits else has_data)[conflict.rows]]
-        families = np.unique(system.family[suspects])[:SHOWN]
+        has_data = system.has_data
+        suspects = conflicting[(system.is_limit if blame_limits else has_data)[conflicting]]
+        families = np.unique(system.family[suspects])
         found, short_of_time = [], False
         for done, family in enumerate(families):
             cure = system.cure(rows, system.family == family, self._left() / (len(families) - done + 1))
@@ -143,7 +154,7 @@ class _Diagnosis:
                 found.append(cure)
         if found:
             yield "The least change that cures it:" if len(found) == 1 else "Any one of these least changes cures it:"
-            for cure in found:
+            for cure in found[:SHOWN]:
                 yield from self._changes(cure)
             if short_of_time:
                 yield f"{self._budget} before the other conditions were tried."
@@ -155,10 +166,10 @@ class _Diagnosis:
                 break
         if isinstance(cure, Cure) and cure.amounts.any():
             if len(families) and not short_of_time:
-                yield "Relaxing just one of these is not enough."
-            yield "These changes together cure it, with the least total:"
+                yield "No change to just one of these limits is enough."
+            yield "These changes together cure it:"
             yield from self._changes(cure)
-        elif cure is Status.LIMIT:
+        elif cure is Status.LIMIT or (isinstance(cure, Cure) and not cure.least):
             yield f"{self._budget} before a cure was found."
         else:
             yield "No cure could be measured: the conflict is as small as the solver's tolerances."
@@ -171,10 +182,13 @@ class _Diagnosis:
             total = " in all" if len(rows) > 1 else ""
             yield f"  Relax {self._label(family)} by {_number(cure.amounts[rows].sum())}{total}:"
             for row in rows[:SHOWN]:
-                facing, amount = self._facing(row), cure.amounts[row]
+                facing, amount = self._facing(row), float(cure.amounts[row])
                 name = entry_name(family.name, system.key(row))
                 if facing:
-                    before, after = facing * demanded[row], facing * (demanded[row] - amount)
+                    before, after = (
+                        facing * demanded[row],
+                        facing * _rounded_down(float(demanded[row]) - amount, amount),
+                    )
                     yield f"      {name}: {'lower' if facing > 0 else 'raise'} {_number(before)} to {_number(after)}"
                 else:
                     side = "fall short of" if system.sign[row] > 0 else "exceed"
@@ -198,12 +212,26 @@ class _Diagnosis:
             return float(signs.pop())
         return float(system.sign[row]) if system.right[row] or not signs else 0.0
 
-    def _entry(self, row: int, demanded: Floats, with_value: bool) -> str:
-        name = entry_name(self._system.families[self._system.family[row]].name, self._system.key(row))
+    def _entry(self, sides: np.ndarray, switched_on: Flags, demanded: Floats) -> str:
+        """One entry, with its limit where it has a plain one. Both of its sides may be in the conflict."""
+        system, row = self._system, sides[0]
+        name = entry_name(system.families[system.family[row]].name, system.key(row))
+        terms = system.left[[row]]
+        switches = terms.indices[system.binary[terms.indices] & system.switched[row]]
         facing = self._facing(row)
-        if not facing or not with_value:
+        if not facing:
             return name
-        return f"{name} {'>=' if facing > 0 else '<='} {_number(facing * demanded[row])}"
+        if switched_on[switches].all():
+            values = [_number(self._facing(side) * demanded[side]) for side in sides]
+        elif len(switches) == 1 and not system.right[sides].any():
+            switch = entry_name(*locate(system.matrix.variables, switches[0]))
+            values = [f"{_number(-facing * terms[0, switches[0]])} * {switch}"] * len(sides)
+        else:
+            return name
+        if len(sides) == 2 and values[0] == values[1]:
+            return f"{name} = {values[0]}"
+        relations = (">=" if self._facing(side) > 0 else "<=" for side in sides)
+        return ", ".join(f"{name} {relation} {value}" for relation, value in zip(relations, values, strict=True))
 
     def _by_family(self, rows: np.ndarray) -> list[tuple[Family, np.ndarray]]:
         numbers = self._system.family[rows]
@@ -237,6 +265,14 @@ class _Diagnosis:
 
     def _variables(self, columns: Flags) -> list[str]:
         return [block.name for block in self._system.matrix.variables if columns[block.span].any()]
+
+
+def _rounded_down(value: float, change: float) -> float:
+    """To the digits that are printed, so that the printed limit is loose enough; and to 0 where it is only noise."""
+    if abs(value) <= 1e-10 * change:
+        return 0.0
+    with localcontext(prec=10, rounding=ROUND_FLOOR):
+        return float(+Decimal(f"{value:.12g}"))
 
 
 def _number(value: float | Floats) -> str:

@@ -88,6 +88,8 @@ class System:
         # In `flow <= 330 * Open` the 330 is the limit, so such a binary counts as part of the right-hand side.
         flows = _row_max(self.left, ~self.binary)
         self.switched = (flows > 0) & (_row_max(self.left, self.binary) > 0) & ~self.is_limit
+        # A row without a number of its own is a balance or a definition, which nobody would want to relax.
+        self.has_data = (self.right != 0) | self.switched | (self.origin >= rows)
         self.size = np.where(flows > 0, flows, _row_max(self.left, self.binary))
         self.size[self.size == 0] = 1.0
 
@@ -127,8 +129,10 @@ class System:
         unit = np.minimum(self.size[rows], 1.0)  # a row of tiny numbers would otherwise hold within tolerance
         slacks = sparse.identity(len(rows), format="csc")[:, np.flatnonzero(elastic)]
         count = slacks.shape[1]
+        # Objectives have different units, so the limits on them give way in proportion to their size.
+        price = (unit / np.where(self.is_limit, np.maximum(np.abs(self.right), self.size), 1.0)[rows])[elastic]
         return _minimise(
-            np.concatenate([np.zeros(len(integer)), unit[elastic] / unit[elastic].max(initial=1e-300)]),
+            np.concatenate([np.zeros(len(integer)), price / max(price.min(initial=inf), price.max(initial=0.0) / 1e9)]),
             sparse.hstack([sparse.diags(1 / unit) @ self.left[rows], slacks]),
             (self.right[rows] / unit, np.full(len(rows), inf)),
             (np.concatenate([self.lower, np.zeros(count)]), np.concatenate([self.upper, np.full(count, inf)])),
@@ -142,27 +146,51 @@ class System:
         The vertices of the set of such multipliers are the irreducible conflicts (Gleeson and Ryan, 1990), so one LP
         finds one. Its costs favour few rows.
         """
+        deadline = time.monotonic() + seconds
+        right = self.right[rows] / self.size[rows]
+        nothing, anything = np.zeros(len(rows)), np.full(len(rows), inf)
+        weights = self._multipliers(rows, nothing, anything, max(np.abs(right).max(initial=0.0), 1.0), seconds)
+        if weights is None:
+            return None
+        if not weights[self.is_limit[rows]].any():
+            # The largest customers alone may exceed a capacity, but the shortfall is that of all who depend on it.
+            weights /= weights.max()
+            heaviest = np.zeros(len(self.families))
+            np.maximum.at(heaviest, self.family[rows], weights * (right > 0))
+            data = self.has_data[rows]
+            most = np.where(data, np.where(weights > 0, weights, heaviest[self.family[rows]] * (right > 0)), inf)
+            most[~np.isin(self.family[rows], self.family[rows[weights > 0]])] = 0.0
+            wider = self._multipliers(rows, weights * data, most, None, deadline - time.monotonic())
+            weights = weights if wider is None else wider
+        used = weights > 0
+        return Conflict(rows[used], np.zeros(len(self.lower), dtype=bool), (weights / self.size[rows])[used])
+
+    def _multipliers(
+        self, rows: np.ndarray, least: Floats, most: Floats, excess: float | None, seconds: float
+    ) -> Floats | None:
+        """Weights under which the rows' sum is false by `excess`, or by as much as it can be."""
         left = sparse.diags(1 / self.size[rows]) @ self.left[rows]
         right = self.right[rows] / self.size[rows]
         ceilings = sparse.identity(len(self.lower), format="csc")[:, np.flatnonzero(self.binary)]
-        count = ceilings.shape[1]
-        excess = np.concatenate([right, -np.ones(count)])
-        total = max(float(np.abs(right).max(initial=0.0)), 1.0)
+        zeros, infinite = np.zeros(ceilings.shape[1]), np.full(ceilings.shape[1], inf)
+        gain, count = np.append(right, zeros - 1), np.append(np.ones(len(rows)), zeros)
         outcome = _minimise(
-            np.concatenate([np.ones(len(rows)), np.zeros(count)]),
-            sparse.vstack([sparse.hstack([left.T, -ceilings]), sparse.csr_array(excess[None, :])]),
-            (np.append(np.where(self.lower == 0, -inf, 0.0), total), np.append(np.zeros(len(self.lower)), total)),
-            (np.zeros(len(excess)), np.full(len(excess), inf)),
-            np.zeros(len(excess), dtype=bool),
+            count if excess else 1e-6 * count - gain,
+            sparse.vstack([sparse.hstack([left.T, -ceilings]), sparse.csr_array(gain[None, :])]),
+            (
+                np.append(np.where(self.lower == 0, -inf, 0.0), excess or 0.0),
+                np.append(np.zeros(len(self.lower)), excess or inf),
+            ),
+            (np.append(least, zeros), np.append(most, infinite)),
+            np.zeros(len(gain), dtype=bool),
             seconds,
         )
         if outcome.status is not Status.OPTIMAL or outcome.solution is None:
             return None
         weights = outcome.solution[: len(rows)]
-        used = weights > _NOTHING * weights.max()
-        return Conflict(rows[used], np.zeros(len(self.lower), dtype=bool), (weights / self.size[rows])[used])
+        return np.where(weights > _NOTHING * weights.max(), weights, 0.0)
 
-    def pare(self, rows: np.ndarray, seconds: float) -> Conflict:
+    def pare(self, rows: np.ndarray, seconds: float, entries: bool) -> Conflict:
         """Leave out whole families, then ever smaller runs of rows, for as long as the rest still conflict."""
         deadline, integer = time.monotonic() + seconds, self.matrix.integer
         trials, unsettled = 0, False
@@ -183,12 +211,12 @@ class System:
             if still_conflict(rest := rows[self.family[rows] != family], integer):
                 rows = rest
         run = len(rows)
-        while run > 1 and trials + len(rows) / (run / 2) < MAX_TRIALS and time.monotonic() < deadline:
+        while entries and run > 1 and trials + len(rows) / (run / 2) < MAX_TRIALS and time.monotonic() < deadline:
             run = (run + 1) // 2
             for left_out in np.split(rows, range(run, len(rows), run)):
                 if still_conflict(rest := np.setdiff1d(rows, left_out), integer):
                     rows = rest
-        timed_out = unsettled or (run > 1 and time.monotonic() >= deadline)
+        timed_out = unsettled or (entries and run > 1 and time.monotonic() >= deadline)
         present = abs(self.left[rows]).sum(axis=0) > 0
         return Conflict(rows, integer & present, None, run <= 1 and not timed_out, timed_out)
 
