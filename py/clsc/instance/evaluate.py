@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from clsc.errors import InputError
-from clsc.instance.evaluate_formulas import Compiler, is_product
+from clsc.instance.evaluate_formulas import Compiler
 from clsc.instance.evaluate_size import check_size
 from clsc.instance.evaluate_values import (
     Bindings,
@@ -62,7 +62,7 @@ class Evaluator(Compiler):
         with located(statement):
             value = self.formula(expression)(bound)
             if statement.kind == "set":
-                return self._in_order(statement, value)
+                return self._in_order(statement, bounded(value))
             return value if "symbolic" in statement.flags else number(value)
 
     def _in_order(self, statement: Statement, members: Members) -> Members:
@@ -94,16 +94,7 @@ class Evaluator(Compiler):
         domain = statement.domain
         if domain is None or len(key) != domain.dimen:
             return domain is None and not key
-        if is_product(domain):
-            return key in self.formula(domain)({})
-        bound = bindings(statement, key)
-        for entry in domain.entries:
-            picked = iter(self.key(entry.args[1:])(bound))
-            if tuple([bound[name] if name else next(picked) for name in entry.value]) not in self.formula(
-                entry.args[0]
-            )(bound):
-                return False
-        return not domain.condition or bool(self.formula(domain.condition)(bound))
+        return self.membership(domain)({}, key)
 
     def entries(self, statement: Statement) -> dict[Key, Any]:
         """Every entry that has a value."""
@@ -163,8 +154,7 @@ def located(statement: Statement) -> Iterator[None]:
 def copy_entries(evaluator: Evaluator, statement: Statement, into: Instance) -> None:
     entries = {_plain(key): value for key, value in evaluator.entries(statement).items()}
     if statement.kind == "set":
-        with located(statement):
-            into.sets[statement.name] = {key: list(map(_plain, bounded(found))) for key, found in entries.items()}
+        into.sets[statement.name] = {key: list(map(_plain, found)) for key, found in entries.items()}
     else:
         into.params[statement.name] = {key: member(value) for key, value in entries.items()}
 

@@ -5,7 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import reduce
-from operator import itemgetter
+from operator import add, itemgetter, mul
 from typing import Any, ClassVar
 
 from clsc import limits
@@ -26,8 +26,9 @@ from clsc.model.syntax import RANDOM_FUNCTIONS, Node, Tree
 from clsc.model.types import Key, Member
 
 Loop = Callable[[Bindings], Iterator[Bindings]]
+Test = Callable[[Bindings, Key], bool]
 _START = {"sum": 0.0, "prod": 1.0, "min": math.inf, "max": -math.inf}
-_STEP = {"sum": values.ARITHMETIC["+"], "prod": values.ARITHMETIC["*"], "min": min, "max": max}
+_STEP: dict[str, Callable[[float, float], float]] = {"sum": add, "prod": mul, "min": min, "max": max}
 
 
 class Compiler(ABC):
@@ -38,6 +39,7 @@ class Compiler(ABC):
     def __init__(self, tree: Tree) -> None:
         self.tree = tree
         self._formulas: dict[Node, Formula] = {}
+        self._tests: dict[Node, Test] = {}
         self._deadline = time.monotonic() + limits.MAX_TRANSLATION_SECONDS
 
     @abstractmethod
@@ -50,7 +52,7 @@ class Compiler(ABC):
     def formula(self, node: Node) -> Formula:
         if node not in self._formulas:
             formula: Formula = getattr(self, f"_{node.op}")(node)
-            if not node.free and (node.dimen or node.op == "iterated") and not _is_random(node):
+            if not node.free and (node.dimen or node.op == "iterated") and not node.is_random:
                 formula = _once(formula)
             self._formulas[node] = formula
         return self._formulas[node]
@@ -88,6 +90,30 @@ class Compiler(ABC):
 
         self._formulas[entry] = sliced
         return sliced
+
+    def membership(self, node: Node) -> Test:
+        """Whether a set holds a key, found without running through the set where that can be avoided."""
+        node = node.bare
+        if node not in self._tests:
+            self._tests[node] = self._membership(node)
+        return self._tests[node]
+
+    def _membership(self, node: Node) -> Test:
+        if node.op != "indexing" or (is_product(node) and not node.free):
+            members = self.formula(node)
+            return lambda bound, key: key in members(bound)
+        entries = [(entry.value, self.key(entry.args[1:]), self.membership(entry.args[0])) for entry in node.entries]
+        condition, names = node.condition and self.formula(node.condition), node.dummies
+
+        def holds(outer: Bindings, key: Key) -> bool:
+            bound = {**outer, **dict(zip(names, key, strict=True))}
+            for pattern, picked, has in entries:
+                given = iter(picked(bound))
+                if not has(bound, tuple([bound[name] if name else next(given) for name in pattern])):
+                    return False
+            return not condition or bool(condition(bound))
+
+        return holds
 
     def loop(self, domain: Node | None, filtered: bool = True) -> Loop:
         """Runs through an indexing. Each turn yields the same dict, with the dummies' new values."""
@@ -150,8 +176,8 @@ class Compiler(ABC):
         return lambda bound: all(holds(left(bound), right(bound)) for holds, left, right in tests)
 
     def _in(self, node: Node) -> Formula:
-        key, members = self.member(node.args[0]), self.formula(node.args[1])
-        return lambda bound: (key(bound) in members(bound)) != node.value
+        key, holds = self.member(node.args[0]), self.membership(node.args[1])
+        return lambda bound: holds(bound, key(bound)) != node.value
 
     def _within(self, node: Node) -> Formula:
         inner, outer = map(self.formula, node.args)
@@ -257,10 +283,6 @@ def is_product(domain: Node) -> bool:
 
 def _new_names(entry: Node) -> list[str]:
     return [name for name in entry.value if name]
-
-
-def _is_random(node: Node) -> bool:
-    return any(inner.op == "call" and inner.value in RANDOM_FUNCTIONS for inner in node.walk())
 
 
 def _once(formula: Formula) -> Formula:

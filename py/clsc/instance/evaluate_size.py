@@ -7,47 +7,55 @@ of the product of the choices on the way. It is exact for plain products, and co
 import random
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any
 
-from clsc.instance.evaluate_formulas import Compiler, is_product
-from clsc.instance.evaluate_values import Bindings, Members, Product, Range, TooLarge, Unsettled
-from clsc.limits import MAX_ENTRIES, MAX_INDEX_STEPS
+from clsc.instance.evaluate_formulas import Compiler
+from clsc.instance.evaluate_values import Bindings, Formula, Members, Product, Range, TooLarge, Unsettled
+from clsc.limits import MAX_ENTRIES, MAX_INDEX_STEPS, MAX_TERMS
 from clsc.model.syntax import Node, Statement
 from clsc.model.types import Key
 
 _PATHS = 16
 _PATHS_TO_CONFIRM = 400  # a refusal must not rest on a few unlucky paths
-_CURE = "Use smaller sets, or index over a set of only the combinations that can occur"
+_STEPS = "combinations of indices to run through"
 
 
 def check_size(compiler: Compiler, statement: Statement) -> None:
+    if not any(node.op == "indexing" for node in statement.walk()):
+        return
     for paths in (_PATHS, _PATHS_TO_CONFIRM):
         probe = _Probe(compiler)
         for _ in range(paths):
             probe.statement(statement)
-        entries, steps = probe.entries / paths, probe.steps / paths
-        if entries <= MAX_ENTRIES and steps <= MAX_INDEX_STEPS:
+        counts = (
+            ("entries", probe.entries / paths, MAX_ENTRIES),
+            ("terms", probe.terms / paths, MAX_TERMS),
+            (_STEPS, probe.steps / paths, MAX_INDEX_STEPS),
+        )
+        past = [(what, count, limit) for what, count, limit in counts if count > limit]
+        if not past:
             return
-    if entries > MAX_ENTRIES:
-        about = "" if statement.domain and is_product(statement.domain) else "about "
-        raise TooLarge(f"there are {about}{entries:,.0f} entries, and the limit is {MAX_ENTRIES:,}. {_CURE}")
-    raise TooLarge(
-        f"the indices run through about {steps:,.0f} combinations, and the limit is {MAX_INDEX_STEPS:,}. {_CURE}"
-    )
+    raise _too_large(*past[0])
+
+
+def _too_large(what: str, count: float, limit: int) -> TooLarge:
+    cure = "Use smaller sets, or index over a set of only the combinations that can occur"
+    about = f"{float(f'{count:.2g}'):,.0f}" if count < 1e18 else f"{count:.1e}"
+    return TooLarge(f"there are about {about} {what}, and the limit is {limit:,}. {cure}")
 
 
 class _Probe:
     def __init__(self, compiler: Compiler) -> None:
         self.compiler = compiler
         self.random = random.Random(0)
-        self.entries = 0.0
-        self.steps = 0.0
+        self.entries = self.terms = self.steps = 0.0
 
     def statement(self, statement: Statement) -> None:
         bound: Bindings = {}
         weight = self.enter(statement.domain, bound, 1.0) if statement.domain else 1.0
-        self.entries += weight
+        self.entries += weight * (statement.kind != "check")
         if statement.kind == "set" and (definition := statement.attribute(":=")) and definition.bare.op == "indexing":
-            self.entries += self.enter(definition.bare, dict(bound), weight)
+            self.entries += self.enter(definition.bare, dict(bound), weight) if weight else 0.0
             return
         # A restriction is only searched, never run through.
         computed = [value for word, value in statement.attributes if word not in ("within", "in")]
@@ -55,49 +63,45 @@ class _Probe:
 
     def visit(self, nodes: Iterable[Node], bound: Bindings, weight: float) -> None:
         for node in nodes if weight else ():
+            times = weight if node.free or node.variable else 1.0  # the others are computed once
             if node.op in ("iterated", "indexing"):
                 inner = dict(bound)
                 domain, operands = (node.args[0], node.args[1:]) if node.op == "iterated" else (node, ())
-                self.visit(operands, inner, self.enter(domain, inner, weight))
+                turns = self.enter(domain, inner, times)
+                self.terms += turns * (node.variable and not any(arg.op == "if" for arg in node.walk()))
+                self.visit(operands, inner, turns)
             elif node.op == "if":
-                self.visit(node.args[:1], bound, weight)
-                self.visit(node.args[1:2] if self.holds(node.args[0], bound) else node.args[2:], bound, weight)
+                holds = self.value(node.args[0], self.compiler.formula(node.args[0]), bound, times)
+                self.visit(node.args[1:2] if holds else node.args[2:], bound, times)
             elif node.height > 2:
-                self.visit(node.args, bound, weight)
+                self.visit(node.args[:1] if node.op == "in" else node.args, bound, times)
 
     def enter(self, domain: Node, bound: Bindings, weight: float) -> float:
         """Bind the dummies along one path. The result is how many paths it stands for, or 0 if it is filtered out."""
         for entry in domain.entries:
-            self.visit(entry.args, bound, weight)
-            if self.is_hopeless:
-                return 0.0
-            try:
-                choices = self.compiler.choices(entry)(bound)
-            except TooLarge:
-                raise
-            except (Unsettled, ArithmeticError, ValueError):
-                return 0.0
-            if not len(choices):
+            choices = self.value(entry, self.compiler.choices(entry), bound, weight)
+            if not choices:
                 return 0.0
             weight *= len(choices)
             bound.update(zip(filter(None, entry.value), self.pick(choices), strict=True))
         self.steps += weight
-        if domain.condition:
-            self.visit([domain.condition], bound, weight)
-        return weight if not domain.condition or self.holds(domain.condition, bound) else 0.0
+        condition = domain.condition
+        return (
+            weight if not condition or self.value(condition, self.compiler.formula(condition), bound, weight) else 0.0
+        )
 
-    @property
-    def is_hopeless(self) -> bool:
-        """Then computing even one of the inner sets or conditions may take too long."""
-        return self.steps > MAX_INDEX_STEPS * _PATHS
-
-    def holds(self, condition: Node, bound: Bindings) -> bool:
+    def value(self, node: Node, formula: Formula, bound: Bindings, weight: float) -> Any:
+        """Compute a set or a condition, unless doing so even once is too much. None if it has no value."""
+        before = self.steps
+        self.visit([node], bound, weight)
+        if (once := (self.steps - before) / (weight if node.free else 1.0)) > MAX_INDEX_STEPS:
+            raise _too_large(_STEPS, once, MAX_INDEX_STEPS)
         try:
-            return not self.is_hopeless and bool(self.compiler.formula(condition)(bound))
+            return formula(bound)
         except TooLarge:
             raise
         except (Unsettled, ArithmeticError, ValueError):
-            return False
+            return None
 
     def pick(self, members: Members) -> Key:
         if isinstance(members, Product):

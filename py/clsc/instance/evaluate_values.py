@@ -4,6 +4,7 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
 from typing import Any
 
 from clsc.instance.words import shown
@@ -180,10 +181,10 @@ FUNCTIONS: dict[str, Callable[..., float]] = {
     **INEXACT,
     "abs": abs,
     "sqrt": math.sqrt,
-    "ceil": lambda value: _whole(math.ceil, value),
-    "floor": lambda value: _whole(math.floor, value),
-    "round": lambda value, digits=0.0: _whole(_half_up, value, digits),
-    "trunc": lambda value, digits=0.0: _whole(math.trunc, value, digits),
+    "ceil": partial(_whole, math.ceil),
+    "floor": partial(_whole, math.floor),
+    "round": partial(_whole, _half_up),
+    "trunc": partial(_whole, math.trunc),
     "min": lambda *values: min(values),
     "max": lambda *values: max(values),
 }

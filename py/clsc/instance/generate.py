@@ -13,20 +13,20 @@ from clsc.instance.catalogue import data_folder, exists, visible
 from clsc.instance.evaluate import Evaluator, copy_entries, located
 from clsc.instance.evaluate_values import FUNCTIONS, INEXACT, Mistake, Unsettled
 from clsc.instance.load import load_instance
+from clsc.instance.overrides import apply_overrides
 from clsc.instance.types import Instance
 from clsc.instance.validate import validate
 from clsc.instance.words import did_you_mean
 from clsc.limits import MAX_DRAWS
 from clsc.model import read_model
 from clsc.model.keys import literal, member
+from clsc.model.script import parse
 from clsc.model.syntax import Statement
 from clsc.model.types import Key, Model
 
 
 def generate(model: Model, seed: int, size: str | None = None, overrides: Sequence[str] = ()) -> Instance:
     """The same instance for a seed on every platform. With no size, the one called default, or the smallest."""
-    from clsc.instance import apply_overrides
-
     folder = data_folder(model)
     if folder is None or not (folder / "random.mod").is_file():
         wanted = (folder or Path("data") / model.name) / "random.mod"
@@ -67,7 +67,12 @@ def _magnitude(generator: Model, path: Path) -> float:
 def _is_setting(override: str, generator: Model, model: Model) -> bool:
     """False of an override that is meant for the drawn instance."""
     name = re.split(r"[\[*+=\s]", override.strip())[0]
-    settings = [found.name for found in (*generator.sets.values(), *generator.params.values()) if not found.computed]
+    statements = parse(generator.source, generator.path).of_kind("set", "param")
+    random: set[str] = set()
+    for statement in statements:
+        if any(node.is_random or node.mentions(random) for node in statement.expressions):
+            random.add(statement.name)
+    settings = [found.name for found in statements if not found.attribute(":=") and found.name not in random]
     drawn = [*model.sets, *model.params]
     for spelled in (str, str.casefold):
         if spelled(name) in map(spelled, settings):
@@ -150,7 +155,7 @@ class _Draw(Evaluator):
             raise self.failure(error, check) from None
 
     def instance_of(self, model: Model) -> Instance:
-        instance = Instance()
+        instance = Instance(notes=list(self.instance.notes))
         for statement in self.tree.of_kind("set", "param"):
             name = statement.name
             wanted = model.sets.get(name) or model.params.get(name)

@@ -1,5 +1,6 @@
 """Checking all of an instance against its model, before any solve."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -56,6 +57,7 @@ class _Validator:
         self.source = self.evaluator.tree.source
         self.problems = list(instance.problems)
         self.result = Validation(notes=list(instance.notes))
+        self.needed: Mapping[str, Collection[Key]] = {}  # the entries of those gaps that the model uses
         self.gaps: dict[str, int] = {}  # how many entries have neither data nor a default
 
     def run(self) -> None:
@@ -174,8 +176,8 @@ class _Validator:
         if body.bare.op == "compare":
             with suppress(Unsettled, ArithmeticError):
                 sides = [shown(tracer.formula(side)(bound)) for side in body.bare.args]
-                relations = ("", *body.bare.value)
-                words += f": {' '.join(f'{word} {side}' for word, side in zip(relations, sides, strict=True)).strip()} is false"
+                pairs = zip(body.bare.value, sides[1:], strict=True)
+                words += f": {sides[0]}{''.join(f' {word} {side}' for word, side in pairs)} is false"
         if description := describe(self.source, statement):
             words += f" ({description.rstrip('.')})"
         for (name, key), value in islice(tracer.read.items(), 6):
@@ -184,39 +186,41 @@ class _Validator:
         return words + f"\n    ... and {len(tracer.read) - 6:,} more values" * (len(tracer.read) > 6)
 
     def _missing(self) -> None:
-        needed = Needs(self.evaluator, set(self.gaps)).found
+        needed = self.needed = Needs(self.evaluator, set(self.gaps)).found
         for name, count in self.gaps.items():
             statement = self.evaluator.tree.declared[name]
             given = self.instance.params.get(name) or self.instance.sets.get(name)
             if name in needed:
-                # An entry that a reader has already refused still has a place.
-                keys = [key for key in islice(needed[name], 50) if not self._refused(name, key)]
-                if keys:
-                    self.problems.append(self._missing_words(statement, keys, len(needed[name]), given))
-            elif self.problems or needed:
-                # Whether the model needs it may show only once the other problems are cured.
-                if not given and self._is_used(statement):
-                    self.problems.append(self._missing_words(statement, [], count, given))
+                # An entry has a place if its cell is blank, or if a reader has already refused what is in it.
+                placed = {key: place for key in needed[name] if (place := self.instance.place(name, key))}
+                refused = {problem.partition(": ")[0] for problem in self.instance.problems}
+                blank = [key for key, place in placed.items() if place.partition(": ")[0] not in refused]
+                self._report(statement, [(key, partial(self._blank_words, statement, key)) for key in blank])
+                if keys := [key for key in needed[name] if key not in placed]:
+                    self.problems.append(self._missing_words(statement, keys, given))
+            elif not given and self._may_be_needed(statement):
+                self.problems.append(self._missing_words(statement, [], given))
             else:
                 lack = f"no value for {count:,} of its entries" if given else "no data"
                 sure = "which the model does not use" if not self.model.needs_ampl else "which AMPL may ask for"
                 self.result.notes.append(f"{name} has {lack}, {sure} ({self.source.place(statement.start)})")
 
-    def _refused(self, name: str, key: Key) -> bool:
-        place = self.instance.problems and self.instance.place(name, key)
-        return bool(place) and any(problem.startswith(f"{place}:") for problem in self.instance.problems)
+    def _may_be_needed(self, statement: Statement) -> bool:
+        """True if a statement names it that could not be run through, for lack of a set or of a form in the tree."""
+        lacking = any(name not in self.instance.sets and name not in self.instance.params for name in self.needed)
+        word = re.compile(rf"\b{statement.name}\b")
+        return any(
+            other is not statement and word.search(self.source.code, other.start, other.end)
+            for other in self.evaluator.tree.statements
+            if lacking or not other.understood
+        )
 
-    def _is_used(self, statement: Statement) -> bool:
-        """True if it is used in a statement that could not be run through, for lack of a set."""
-        lacking = {name for name in self.gaps if name in self.model.sets and name not in self.instance.sets}
-        for other in self.evaluator.tree.statements if lacking else ():
-            if other is not statement and any(
-                node.op == "name" and node.value == statement.name for node in other.walk()
-            ):
-                return True
-        return False
+    def _blank_words(self, statement: Statement, key: Key) -> str:
+        cure = f"Fill it in, or give {statement.name} a default ({self.source.place(statement.start)})"
+        return f"no value for {shown_entry(statement.name, key)}. {cure}"
 
-    def _missing_words(self, statement: Statement, keys: list[Key], count: int, given: Any) -> str:
+    def _missing_words(self, statement: Statement, keys: list[Key], given: Any) -> str:
+        count = len(keys)
         name, declared = statement.name, self.source.place(statement.start)
         description = describe(self.source, statement)
         about = f" ({description})" if description else ""

@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
-from difflib import get_close_matches
 from functools import partial
 from itertools import islice
 from operator import itemgetter
@@ -13,14 +12,15 @@ from clsc.instance.evaluate import Evaluator, bindings
 from clsc.instance.evaluate_formulas import is_product
 from clsc.instance.evaluate_values import (
     RELATIONS,
+    Bindings,
     Members,
     Missing,
     Product,
     shown_member,
     text,
 )
+from clsc.instance.words import closest, shown
 from clsc.instance.words import entry as shown_entry
-from clsc.instance.words import shown
 from clsc.model.syntax import Node, Statement
 from clsc.model.types import Key, Member
 
@@ -119,12 +119,13 @@ class EntryChecks:
                         )
             for word, node in self.statement.attributes:
                 if word == "within":
-                    allowed = self.evaluator.formula(node)(bindings(self.statement, subscript))
+                    allows, bound = self.evaluator.membership(node), bindings(self.statement, subscript)
                     for key in members:
-                        if len(key) == self.statement.dimen and key not in allowed:
-                            yield subscript + key, partial(self._member_words, label, key, allowed, node)
+                        if len(key) == self.statement.dimen and not allows(bound, key):
+                            yield subscript + key, partial(self._member_words, label, key, bound, node)
 
-    def _member_words(self, label: str, key: Key, allowed: Members, node: Node) -> str:
+    def _member_words(self, label: str, key: Key, bound: Bindings, node: Node) -> str:
+        allowed = self.evaluator.formula(node)(bound)
         return f"{label} cannot hold {shown_member(key)}: {self._not_in(key, allowed, node)}"
 
     def values(self, entries: Mapping[Key, Member]) -> Iterator[Finding]:
@@ -176,12 +177,14 @@ def _kind_fault(value: Member, flags: set[str]) -> str | None:
 
 def _nearest(key: Key, members: Members) -> str:
     """A sentence on the member that was probably meant or, failing that, on what the set holds."""
-    candidates = {",".join(map(text, found)).casefold(): found for found in islice(members, _MOST_CANDIDATES)}
-    wanted = ",".join(map(text, key)).casefold().strip()
-    numeric = not any(isinstance(value, str) for value in key)
-    close = [wanted] if wanted in candidates else [] if numeric else get_close_matches(wanted[:200], candidates, n=1)
+    candidates = {",".join(map(text, found)): found for found in islice(members, _MOST_CANDIDATES)}
+    wanted = ",".join(map(text, key)).strip()
+    # Period 13 is not a slip for period 1.
+    close = (
+        wanted if wanted in candidates else any(isinstance(part, str) for part in key) and closest(wanted, candidates)
+    )
     if close:
-        return f" Did you mean {shown_member(candidates[close[0]])}?"
+        return f" Did you mean {shown_member(candidates[close])}?"
     if not candidates:
         return " That set is empty."
     return f" It holds {', '.join(map(shown_member, islice(members, 6)))}{', ...' if len(members) > 6 else '.'}"

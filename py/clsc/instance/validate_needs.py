@@ -44,7 +44,7 @@ class Needs:
                 self._attempt(limits, bindings(statement, key))
 
     def _leads(self, node: Node) -> bool:
-        return any(inner.op == "name" and inner.value in self._leading for inner in node.walk())
+        return node.mentions(self._leading)
 
     def _attempt(self, visit: Visit, bound: Bindings) -> object:
         """The result, or None if there is none."""
@@ -89,6 +89,8 @@ class Needs:
         if node.op == "name" and node.value in self._leading:
             key = self.evaluator.key(node.args)
             return lambda bound: self._entry(node.value, key(bound))
+        if node.op == "in":
+            return self.evaluator.formula(node)
         if node.op == "indexing":
             return self._over(node, None)
         if node.op == "if":

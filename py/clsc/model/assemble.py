@@ -48,7 +48,8 @@ def assemble(model: Model, reply: Reply, columns: Entries, rows: Entries, keys: 
             constants[k] += factor * constants[earlier]
     kept_rows = np.ones(len(row_lower), bool)
     kept_rows[own_rows] = False
-    row, column, value = (array[kept_rows[row]] for array in (row, column, value))
+    stays = kept_rows[row]
+    row, column, value = row[stays], column[stays], value[stays]
     for k, own in enumerate(own_columns):
         if (uses := column == own).any():
             for bound in (row_lower, row_upper):
@@ -102,7 +103,7 @@ def _substituted(row: Ints, column: Ints, value: Floats, uses: Flags, costs: Flo
     """Put an objective's terms where constraints use its name."""
     terms = np.flatnonzero(costs)
     rows = np.append(row[~uses], np.repeat(row[uses], len(terms))).astype(np.int64)
-    columns = np.append(column[~uses], np.tile(terms, int(uses.sum())))
+    columns = np.append(column[~uses], np.tile(terms, int(uses.sum()))).astype(np.int64)
     cells, position = np.unique(rows * len(costs) + columns, return_inverse=True)
     sums = np.bincount(position, np.append(value[~uses], np.outer(value[uses], costs[terms]))).astype(np.float64)
     cells, sums = cells[sums != 0], sums[sums != 0]

@@ -102,11 +102,12 @@ def main() -> None:
         ctypes.CDLL(None).prctl(1, signal.SIGKILL)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    sys.path[:] = marshal.load(sys.stdin.buffer)
+    requests = os.fdopen(0, "rb")
+    sys.path[:] = marshal.load(requests)
     import swiglpk
 
-    while sys.stdin.buffer.peek(1):
-        model, data, skipped, megabytes, seconds = marshal.load(sys.stdin.buffer)
+    while requests.peek(1):
+        model, data, skipped, megabytes, seconds = marshal.load(requests)
         faulthandler.dump_traceback_later(seconds, exit=True)  # a timer that works while GLPK holds the interpreter
         swiglpk.glp_mem_limit(megabytes)
         reply = _translate(swiglpk, model, data, skipped)

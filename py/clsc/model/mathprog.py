@@ -30,12 +30,16 @@ class MathProgWriter(Writer):
         super().__init__(tree)
         self.orders: dict[str, Order] = {}
         self._stages: dict[str, int] = {}
-        self._ahead: list[str] = []
+        self._set_names: dict[Node, str] = {}
+        self._inlined: Node | None = None
+        self._current = ""
+        self._ahead: list[str] = []  # declarations that the statement at hand needs before it
         self._written: dict[Statement, str] = {}
         self._hoisted: dict[Statement, str] = {}
 
     def statement(self, statement: Statement) -> str:
         if statement not in self._written:
+            self._current = statement.name
             text = super().statement(statement)
             self._stages[statement.name] = max(map(self._stage, statement.expressions), default=0)
             self._written[statement] = "".join(self._ahead) + text
@@ -61,9 +65,23 @@ class MathProgWriter(Writer):
         if node.op == "iterated" and node.value in ("min", "max"):  # over an empty set, AMPL's is infinite
             domain, empty = self.named(node.args[0]), INFINITY if node.value == "min" else -INFINITY
             return f"(if (exists {domain} 1) then {node.value} {domain} ({self.flat(node.args[1])}) else {empty!r})"
+        if node.op == "iterated" and node.dimen and not node.free and self._inlined is not node:
+            return self._named_set(node)
         if node.op == "order":
             return self._order_function(node)
         return super().replacement(node)
+
+    def _named_set(self, node: Node) -> str | None:
+        """GLPK cannot look a member up in a `setof`, as it must for every subscript, but can in a declared set."""
+        if node.mentions({self._current}):
+            return super().replacement(node)
+        if node not in self._set_names:
+            self._inlined = node
+            value = self.flat(node)
+            self._set_names[node] = f"{self.tree.prefix}set{len(self._set_names)}"
+            self._ahead.append(f"set {self._set_names[node]} := {value}; ")
+            self._inlined = None
+        return self._set_names[node]
 
     def _order_function(self, node: Node) -> str:
         word, members = node.value, node.args[0]

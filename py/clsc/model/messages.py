@@ -13,6 +13,7 @@ _PLAINER = {
     r"(.*); floating-point zero divide": r"division by zero (\1)",
     r"(.*); floating-point overflow": r"a number is too large (\1)",
     r"cannot convert (.*) to floating-point number": r"the text \1 is used as a number",
+    r"implementation restriction; in/within setof.*": "GLPK cannot search this setof. Declare it as a set",
     r"operand (?:preceding|following) (.*) has invalid type": r"'\1' is applied to the wrong kind of value",
 }
 

@@ -92,7 +92,7 @@ class OperandParser(Cursor, ABC):
     def _call(self) -> Node:
         token = self.take()
         name = token.text
-        if name in _AMPL_FUNCTIONS or name in self.tree.declared.keys() - _FUNCTIONS.keys():
+        if name in _AMPL_FUNCTIONS or (name in self.tree.declared and name not in _FUNCTIONS):
             raise NotInTree(token.start, f"the function {name}")
         if name not in _FUNCTIONS:
             hint = suggestion(name, _FUNCTIONS) if name != "sum" else " Write sum {i in SET} ..."

@@ -32,9 +32,12 @@ class _Child:
 
     def _keep(self, started: "Future[subprocess.Popen[bytes]]") -> None:
         """Linux ends the child with the thread that started it, so that thread must last as long as the child."""
-        command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("glpk_child.py"))]
+        script = Path(__file__).with_name("glpk_child.py")
+        command = [sys.executable, "-I", "-S", str(script)]
         try:
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.log)
+            process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self.log, cwd=script.parent
+            )
         except OSError as error:
             started.set_exception(error)
         else:

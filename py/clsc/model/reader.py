@@ -126,7 +126,7 @@ def _distinct(headings: list[str]) -> tuple[str, ...]:
 def _member_columns(tree: Tree, statement: Statement) -> list[Column]:
     dimen = statement.dimen or 1
     parent = statement.attribute("within") or statement.attribute(":=")
-    recursive = parent and any(node.op == "name" and node.value == statement.name for node in parent.walk())
+    recursive = parent and parent.mentions({statement.name})
     columns = _columns(tree, parent) if parent and not recursive else []
     if len(columns) != dimen:
         columns = [("", None)] * dimen

@@ -37,7 +37,8 @@ class Writer:
         self.fresh = 0
 
     def text(self, statements: Iterable[Statement] | None = None) -> str:
-        pieces, line = [], 1
+        pieces: list[str] = []
+        line = 1
         for statement in self.tree.statements if statements is None else statements:
             first = self.tree.source.line(statement.start)
             written = self.statement(statement)
@@ -48,6 +49,8 @@ class Writer:
     def statement(self, statement: Statement) -> str:
         name, kind, body = statement.name, statement.kind, statement.body
         domain: list[str | Node] = [statement.domain] if statement.domain else []
+        if kind == "ampl":  # a suffix, which nothing here uses
+            return ""
         if kind == "objective":
             assert body
             declaration = [f"var {name}", *domain, ";", *self.after_variable(statement)]
@@ -99,7 +102,8 @@ class Writer:
 
     def placed(self, statement: Statement, parts: Iterable[str | Node]) -> str:
         """Join the parts, with each expression on the line that it came from."""
-        pieces, line = [], self.tree.source.line(statement.start)
+        pieces: list[str] = []
+        line = self.tree.source.line(statement.start)
         for part in parts:
             if isinstance(part, Node):
                 ahead = max(self.tree.source.line(part.start) - line, 0)
@@ -152,11 +156,11 @@ class Writer:
         if op == "compare" and len(value) > 1:
             sides = [self.flat(arg) for arg in args]
             return f"({' and '.join(f'{sides[n]} {relation} {sides[n + 1]}' for n, relation in enumerate(value))})"
-        if op == "chain" and "mod" in value:
+        if op == "chain" and "mod" in value and not node.is_random:  # repeating an operand would draw it twice
             return self._remainders(node)
         if op == "call" and value in _FORMULAS:
             return _FORMULAS[value].format(self.flat(args[0]))
-        if op == "call" and value == "round":  # halves go away from zero
+        if op == "call" and value == "round" and not node.is_random:  # halves go away from zero
             number, *digits = (self.flat(arg) for arg in args)
             return f"((if ({number}) < 0 then -1 else 1) * round({', '.join([f'abs({number})', *digits])}))"
         if op == "members" and not args and node.dimen > 1:

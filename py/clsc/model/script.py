@@ -2,12 +2,13 @@
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 
 from clsc.limits import MAX_MODEL_TOKENS, MAX_NESTING
-from clsc.model.cursor import TOO_DEEP
+from clsc.model.cursor import DECLARING, TOO_DEEP
 from clsc.model.statements import StatementParser
-from clsc.model.syntax import Tree
+from clsc.model.syntax import Statement, Tree
 from clsc.model.tokens import STRING, Source, Token, words
 
 _HARMLESS = words(
@@ -15,6 +16,7 @@ _HARMLESS = words(
     "remove suffix load unload exit quit break continue"
 )
 _COMPOUND = {"for", "repeat", "if"}
+_TAKE_A_COLON = words("display _display csvdisplay print printf for check let fix unfix drop restore table")
 _AS_DATA = "Give the data after the model's name, as a .dat, .xlsx or .csv file"
 _ONE_FILE = "Put the declarations into this one file, and give data files after the model's name"
 _REFUSED = {
@@ -54,7 +56,7 @@ class _Script:
     def read(self) -> Tree:
         while (first := self.source.token(self.position)).kind != "end":
             following = self.source.token(first.end)
-            if first.text == "end" and following.text in (";", ""):
+            if first.text in ("end", "exit", "quit") and following.text in (";", ""):
                 self._ignore_rest(following.end)
                 break
             if first.text == ";" or (first.text == "model" and following.text == ";"):
@@ -71,12 +73,20 @@ class _Script:
         return self.tree
 
     def _names_constraint(self, first: Token) -> bool:
-        return self.source.token(first.end).text == ":" and first.text not in ("printf", "print", "display")
+        """A constraint needs no `subject to`, and may have a command's name."""
+        following = self.source.token(first.end)
+        if following.kind == "string":
+            following = self.source.token(following.end)
+        depth = 0
+        while following.text not in (";", "") and (depth or following.text == "{"):
+            depth += (following.text == "{") - (following.text == "}")
+            following = self.source.token(following.end)
+        return following.text == ":" and first.text not in _TAKE_A_COLON
 
     def _ignore_rest(self, position: int) -> None:
         rest = self.source.token(position)
         if rest.text not in ("", ";"):
-            self.tree.skipped.append((rest.start, "everything after 'end'"))
+            self.tree.skipped.append((rest.start, "everything after the end"))
 
     def _data(self, start: int) -> None:
         """As in AMPL, the data ends at the first statement that cannot be data."""
@@ -91,7 +101,7 @@ class _Script:
         """The next statement, without its semicolon. A compound command may end with a brace instead."""
         tokens: list[Token] = []
         opened: list[Token] = []
-        block = False
+        block = piecewise = False
         while (token := self.source.token(self.position)).kind != "end":
             if tokens and not opened and not compound and self._ends_model(token):
                 break
@@ -100,7 +110,10 @@ class _Script:
             if self.count > MAX_MODEL_TOKENS:
                 limit = f"the model has more than {MAX_MODEL_TOKENS:,} names, numbers and signs, which is the limit"
                 raise self.source.error(token.start, f"{limit}. Index it over sets, and move the numbers to data")
-            if token.text == ";":
+            piecewise = token.text == "<<" or (piecewise and token.text != ">>")
+            if token.text == ";" and piecewise:
+                piecewise = False  # the one between breakpoints and slopes
+            elif token.text == ";":
                 if not (compound and opened):
                     break
                 block = True
@@ -159,6 +172,10 @@ class _Script:
                 self.solved, self.unsolved = True, None
             if (word == "reset" and not self.tree.statements) or (word == "table" and "OUT" in texts):
                 continue
+            if word in DECLARING - {"check"} and self.source.token(token.end).kind == "name":
+                raise self.source.error(
+                    token.start, f"a declaration cannot stand inside '{first.text}'. Index it instead"
+                )
             if word in _REFUSED:
                 raise self._refusal(token, word, _REFUSED[word])
             if word in ("option", "options") and "relax_integrality" in texts[at:]:
@@ -166,21 +183,24 @@ class _Script:
                 if value not in ([], ["0"]):
                     cure = "Remove 'integer' and 'binary' from the variables instead"
                     raise self._refusal(token, "option relax_integrality", cure)
-        self._refuse_swallowed(tokens)
+        if first.text not in _COMPOUND:
+            self._refuse_swallowed(tokens)
+        elif "check" in texts:
+            self.tree.skipped.append((tokens[texts.index("check")].start, "check inside a command"))
+        if first.text == "suffix":
+            self.tree.statements.append(Statement("ampl", "", first.start, tokens[-1].end, understood=False))
         self.tree.skipped.append((first.start, first.text))
 
     def _refuse_swallowed(self, tokens: list[Token]) -> None:
         """A command that lacks its semicolon must not take the next statement with it."""
-        for at, token in enumerate(tokens[1:], 1):
-            declares = token.text in ("set", "param", "var", "minimize", "maximize", "subject", "subj", "s.t.", "check")
-            starts_line = token.kind == "name" and not self.source.before(token.start).strip()
-            simple = tokens[0].text not in _COMPOUND and tokens[0].text != "table"
-            labels = simple and starts_line and [after.text for after in tokens[at + 1 : at + 2]] == [":"]
-            known = token.text in self.tree.declared
-            if not known and (labels or (starts_line and simple and (declares or token.text in _REFUSED))):
-                raise self.source.error(tokens[at - 1].start, f"a semicolon is missing before '{token.text}'")
-            if not known and token.text == "check" and not simple:
-                self.tree.skipped.append((token.start, "check"))
+        for previous, token in pairwise(tokens):
+            if token.kind != "name" or token.text in self.tree.declared:
+                continue
+            starts_line = "\n" in self.source.code[previous.end : token.start]
+            keyword = token.text in DECLARING or token.text in _REFUSED
+            labels = starts_line and tokens[0].text != "table" and self._names_constraint(token)
+            if labels or (keyword and (starts_line or tokens[0].text == "solve")):
+                raise self.source.error(previous.start, f"a semicolon is missing before '{token.text}'")
 
     def _refusal(self, token: Token, command: str, cure: str) -> Exception:
         reason = f"the command '{command}' would change the answer, and clsc does not run commands"

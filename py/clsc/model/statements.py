@@ -21,7 +21,7 @@ _WORDS = {
     "set": {"within": "within", "in": "within", "=": ":=", ":=": ":=", "default": "default"},
     "param": {
         **{word: word for word in (*RELATIONS, "in", "default", ":=")},
-        **{"=": ":=", "==": "==", "!=": "<>"},
+        **{"=": ":=", "==": "==", "!=": "<>", "within": "in"},
     },
     "var": {">=": ">=", "<=": "<=", "=": ":=", "==": ":=", ":=": "default", "default": "default"},
 }
@@ -37,7 +37,7 @@ class StatementParser(ExpressionParser):
             self.take()
             if first.text in ("subject", "subj"):
                 self.expect("to")
-        elif first.kind != "name" or self.peek(1).text not in (":", "{"):
+        elif first.kind != "name" or (self.peek(1).text not in (":", "{") and self.peek(1).kind != "string"):
             hint = suggestion(first.text, DECLARING) or " A constraint needs a name and a colon."
             raise self.error(first.start, f"no statement starts with {first.text[:40]!r}.{hint}")
         statement = Statement(kind or "constraint", "", first.start, self.tokens[-1].end)
@@ -112,6 +112,8 @@ class StatementParser(ExpressionParser):
                 raise self.unexpected("';'")
         if kind == "set":
             statement.dimen = statement.dimen or 1
+            for _, value in statement.attributes:
+                self.a_set(value, statement.dimen)
         if "symbolic" in statement.flags and len(statement.flags) > 1:
             raise self.error(statement.start, f"{statement.name} cannot be both symbolic and a number")
         if kind != "var" and statement.attribute(":=") and statement.attribute("default"):
@@ -128,7 +130,6 @@ class StatementParser(ExpressionParser):
         if statement.kind == "set":
             if not is_empty_set(value):
                 self._set_dimen(statement, self.a_set(value, statement.dimen).dimen)
-            self.a_set(value, statement.dimen)
         elif word == "in":
             self.a_set(value, 1)
         else:
@@ -170,7 +171,12 @@ class StatementParser(ExpressionParser):
         if self.peek().text == "else":
             raise NotInTree(body.start, "a logic constraint")
         if self.peek().text == "suffix":
-            raise NotInTree(self.peek().start, "a suffix")
+            if statement.kind != "objective":
+                raise NotInTree(self.peek().start, "a suffix")
+            # It ranks objectives for a solver, which is what the methods do.
+            self.tree.skipped.append((self.peek().start, "suffix"))
+            statement.end = body.end
+            return
         if self.peek().kind != "end":
             raise self.unexpected("an operator or ';'")
         if statement.kind == "check" and body.variable:

@@ -1,6 +1,6 @@
 """A model as a tree, which the rewrite, validation and the generator all read."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -45,6 +45,13 @@ class Node:
             node = stack.pop()
             yield node
             stack.extend(reversed(node.args))
+
+    @property
+    def is_random(self) -> bool:
+        return any(node.op == "call" and node.value in RANDOM_FUNCTIONS for node in self.walk())
+
+    def mentions(self, names: Container[str]) -> bool:
+        return any(node.op == "name" and node.value in names for node in self.walk())
 
     @property
     def bare(self) -> "Node":
