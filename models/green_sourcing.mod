@@ -48,7 +48,10 @@ param total_demand {m in PRODUCTS} := sum {k in CUSTOMERS} demand[m,k];  # units
 param part_need {p in PARTS, r in RELIABILITIES, g in MATERIALS} :=
     sum {m in PRODUCTS} parts_per_unit[p,r,g,m] * total_demand[m];
 
+# A part's greenness level weighs its score, so it is a number and not negative.
 check {g in MATERIALS}: g >= 0;
+
+# A product's greenness level weighs its score, so it is a number and not negative.
 check {d in LINES}: d >= 0;
 
 var Select_Supplier {SUPPLIERS} binary;          # 1 if the supplier is selected (X)
@@ -58,11 +61,13 @@ var Open_Disassembler {DISASSEMBLERS} binary;    # 1 if the disassembly centre i
 # parts bought (f prgsa); flow: SUPPLIERS -> PLANTS
 var Buy {PARTS, RELIABILITIES, MATERIALS, SUPPLIERS, PLANTS} >= 0;
 
-var Assemble {PRODUCTS, LINES, PLANTS} >= 0;                  # units assembled (f mda)
-var Deliver {PRODUCTS, LINES, PLANTS, CUSTOMERS} >= 0;        # units sold (f mdak); flow: PLANTS -> CUSTOMERS
-var Collect {PRODUCTS, LINES, CUSTOMERS, DISASSEMBLERS} >= 0; # units returned (f mdkl); flow: CUSTOMERS -> DISASSEMBLERS
-var Discard {PRODUCTS, LINES, CUSTOMERS} >= 0;                # units recycled whole (o e); flow: CUSTOMERS -> recycling
-var Disassemble {PRODUCTS, LINES, DISASSEMBLERS} >= 0;        # units taken apart (f D)
+var Assemble {PRODUCTS, LINES, PLANTS} >= 0;            # units assembled (f mda)
+var Deliver {PRODUCTS, LINES, PLANTS, CUSTOMERS} >= 0;  # units sold (f mdak); flow: PLANTS -> CUSTOMERS
+var Discard {PRODUCTS, LINES, CUSTOMERS} >= 0;          # units recycled whole (o e); flow: CUSTOMERS -> recycling
+var Disassemble {PRODUCTS, LINES, DISASSEMBLERS} >= 0;  # units taken apart (f D)
+
+# units returned (f mdkl); flow: CUSTOMERS -> DISASSEMBLERS
+var Collect {PRODUCTS, LINES, CUSTOMERS, DISASSEMBLERS} >= 0;
 
 # like-new parts (f prgla); flow: DISASSEMBLERS -> PLANTS
 var Reuse {PARTS, RELIABILITIES, MATERIALS, DISASSEMBLERS, PLANTS} >= 0;

@@ -45,6 +45,8 @@ param product_demand {p in PRODUCTS} := sum {c in CUSTOMERS} demand[c,p];  # uni
 param total_demand := sum {p in PRODUCTS} product_demand[p];               # units
 param total_returns := return_rate * total_demand;                         # units
 
+param warehouse_room {w in WAREHOUSES} := min(warehouse_capacity[w], total_demand);  # units of capacity that can be used
+
 # Responsiveness is a share of total demand, so there must be some.
 check: total_demand > 0;
 
@@ -110,8 +112,7 @@ subject to Plant_Limit {f in PLANTS}:
 
 # (3b) A warehouse receives only if it is open, and within its capacity.
 subject to Warehouse_Limit {w in WAREHOUSES}:
-    sum {p in PRODUCTS, f in PLANTS, l in MODES} Supply[p,f,w,l]
-        <= min(warehouse_capacity[w], total_demand) * Open_Warehouse[w];
+    sum {p in PRODUCTS, f in PLANTS, l in MODES} Supply[p,f,w,l] <= warehouse_room[w] * Open_Warehouse[w];
 
 # (3c) A warehouse delivers no more than it receives.
 subject to Warehouse_Balance {p in PRODUCTS, w in WAREHOUSES}:
@@ -141,17 +142,27 @@ subject to Recovery_Share {i in DISASSEMBLERS, p in PRODUCTS}:
 
 # The rows below are not in the paper. They leave the front as it is and let the solver prove it much sooner.
 
-# Tightens (3b) customer by customer.
-subject to Warehouse_Link {w in WAREHOUSES, c in CUSTOMERS}:
-    sum {p in PRODUCTS, l in MODES} Deliver[p,w,c,l] <= (sum {p in PRODUCTS} demand[c,p]) * Open_Warehouse[w];
+# Tightens (3a) product by product.
+subject to Plant_Link {p in PRODUCTS, f in PLANTS}:
+    sum {w in WAREHOUSES, l in MODES} Supply[p,f,w,l] <= product_demand[p] * Open_Plant[f];
 
-# Tightens (3d) customer by customer.
-subject to Disassembler_Link {c in CUSTOMERS, i in DISASSEMBLERS}:
-    sum {p in PRODUCTS, l in MODES} Collect[p,c,i,l]
-        <= return_rate * (sum {p in PRODUCTS} demand[c,p]) * Open_Disassembler[i];
+# Tightens (3a) warehouse by warehouse.
+subject to Supply_Link {f in PLANTS, w in WAREHOUSES}:
+    sum {p in PRODUCTS, l in MODES} Supply[p,f,w,l] <= warehouse_room[w] * Open_Plant[f];
 
-# Enough warehouses open to hold total demand, even if the largest are taken first.
-subject to Enough_Warehouses {w in WAREHOUSES: warehouse_capacity[w] > 0}:
+# Tightens (3b) for each customer and product.
+subject to Warehouse_Link {p in PRODUCTS, w in WAREHOUSES, c in CUSTOMERS}:
+    sum {l in MODES} Deliver[p,w,c,l] <= demand[c,p] * Open_Warehouse[w];
+
+# Tightens (3d) for each customer and product.
+subject to Disassembler_Link {p in PRODUCTS, c in CUSTOMERS, i in DISASSEMBLERS}:
+    sum {l in MODES} Collect[p,c,i,l] <= return_rate * demand[c,p] * Open_Disassembler[i];
+
+# The open warehouses hold total demand.
+subject to Enough_Room:
+    sum {w in WAREHOUSES} warehouse_room[w] * Open_Warehouse[w] >= total_demand;
+
+# As many warehouses are open as total demand takes when the largest are filled first.
+subject to Enough_Warehouses {w in WAREHOUSES: warehouse_room[w] > 0}:
     sum {v in WAREHOUSES} Open_Warehouse[v] >= ceil(
-        (total_demand - sum {v in WAREHOUSES} max(warehouse_capacity[v] - warehouse_capacity[w], 0))
-        / warehouse_capacity[w] - 1e-6);
+        (total_demand - sum {v in WAREHOUSES} max(warehouse_room[v] - warehouse_room[w], 0)) / warehouse_room[w] - 1e-6);
