@@ -24,3 +24,9 @@ class NoSolutionError(ClscError):
 
 
 PARTIAL_EXIT_CODE = 4
+
+
+class StoppedError(ClscError):
+    """An interrupt or the time limit came before there was anything to save."""
+
+    exit_code = PARTIAL_EXIT_CODE

@@ -7,7 +7,7 @@ called feasible models infeasible and worse points optimal.
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from math import inf, isinf
+from math import inf, isclose, isinf
 
 import numpy as np
 
@@ -45,7 +45,7 @@ class CheckedEngine:
         if _doubtful(question, raw):
             if not question.careful:
                 return self._solve(replace(question, careful=True))
-            if question.start is not None and raw.status != Status.FAILED:
+            if question.start is not None and raw.status != Status.FAILED and not _near_start(question, raw):
                 return Answer(Status.FAILED, message="the solver's answer contradicts a known solution")
         if raw.solution is None:
             return raw
@@ -119,9 +119,16 @@ def _worse(question: Question, answer: Answer, than: float) -> bool:
     return value > than + slack and not (question.gap and value - answer.bound <= question.gap * abs(value) + slack)
 
 
+def _near_start(question: Question, answer: Answer) -> bool:
+    """A start that leans on the usual tolerances may beat, by a hair, the best that tight ones allow."""
+    return answer.solution is not None and isclose(
+        _value(question, answer.objectives), question.start_value, rel_tol=1e-6
+    )
+
+
 def _doubtful(question: Question, answer: Answer) -> bool:
     if answer.status == Status.INFEASIBLE:
-        whole_model = not question.fixed and not question.excluded and all(map(isinf, question.upper))
+        whole_model = not (question.fixed or question.excluded) and all(map(isinf, (*question.upper, question.cutoff)))
         return whole_model or question.start is not None
     if answer.status == Status.OPTIMAL:
         return _worse(question, answer, question.start_value)

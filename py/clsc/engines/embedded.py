@@ -79,7 +79,7 @@ class EmbeddedEngine:
         program = Program(
             *(cost, float(weights @ self._constants) / unit, lower, upper, matrix.row_lower, row_upper),
             *(tuple(map(self._other_than, question.excluded)), question.start),
-            *(question.gap, question.time_limit, question.careful),
+            *(question.gap, question.time_limit, question.careful, question.cutoff / unit, question.nodes),
         )
         if mip and not question.careful:
             program = replace(program, cuts=program.cuts + self._fewest_sites(program, deadline, stop))
@@ -90,12 +90,15 @@ class EmbeddedEngine:
 
     def _cost(self, weights: Floats) -> tuple[Floats, float]:
         """The weighted objective's coefficients at a scale that suits the solver, and what one unit of it is worth."""
-        worth = np.abs(weights) * self._units
-        if weights.any() and np.all(self._steps[weights != 0] > 0):
-            unit = float(worth[weights != 0].min())  # whole coefficients let the solver prune by whole steps
+        blend = weights @ self._costs
+        largest = float(np.abs(blend).max(initial=0.0))
+        finest = float((np.abs(weights) * self._units)[weights != 0].min()) if weights.any() else 1.0
+        if np.all(self._steps[weights != 0] > 0):
+            unit = finest  # whole coefficients let the solver prune by whole steps
         else:
-            unit = _typical(weights @ self._costs) / 64
-        unit = max(unit, float(np.abs(weights @ self._costs).max(initial=0.0)) / 1e12)
+            # An objective with a slight weight must still show above the tolerances.
+            unit = min(_typical(blend) / 64, max(finest, largest / 1e7))
+        unit = max(unit, largest / 1e12)
         return (weights * self._units / unit) @ self._scaled, unit
 
     def _other_than(self, design: tuple[int, ...]) -> tuple[Ints, Floats, float]:
@@ -141,7 +144,9 @@ class EmbeddedEngine:
         anything = replace(program, cost=0 * program.cost, time_limit=max(deadline - time.monotonic(), 0.0))
         found = backend.solve(anything, stop)
         if found.solution is None:
-            return Answer(Status.INFEASIBLE if found.status == Status.UNBOUNDED else found.status, message=found.message)
+            return Answer(
+                Status.INFEASIBLE if found.status == Status.UNBOUNDED else found.status, message=found.message
+            )
         rows = len(self._plain.row_lower)
         directions = Program(
             *(program.cost, 0.0),
@@ -151,7 +156,9 @@ class EmbeddedEngine:
         ray = self._lp.solve(directions, stop).solution
         if ray is None or program.cost @ ray >= 0:
             return Answer(Status.FAILED, message="the solver calls the problem unbounded, but no variable runs away")
-        return Answer(Status.UNBOUNDED, message=entry_name(*locate(self.layout.variables, int(np.argmin(program.cost * ray)))))
+        return Answer(
+            Status.UNBOUNDED, message=entry_name(*locate(self.layout.variables, int(np.argmin(program.cost * ray))))
+        )
 
     def close(self) -> None:
         while self._backends:

@@ -33,7 +33,8 @@ LEAN: dict[str, Any] = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
-    "mip_pscost_minreliable": 0,
+    "mip_pscost_minreliable": 2,
+    "mip_pool_soft_limit": 10,
     "mip_allow_cut_separation_at_nodes": False,
 }
 
@@ -68,7 +69,9 @@ class HighsBackend:
         highs = self._highs
         self._stop, self._met = stop, []
         if not self._load(program):
-            return Outcome(Status.FAILED, message="HiGHS refused the matrix: a coefficient of 1e15 or more is too large")
+            return Outcome(
+                Status.FAILED, message="HiGHS refused the matrix: a coefficient of 1e15 or more is too large"
+            )
         for columns, values, lower in program.cuts:
             highs.addRow(lower, inf, len(columns), columns, values)
         try:
@@ -105,6 +108,8 @@ class HighsBackend:
         settings = {
             "mip_rel_gap": program.gap,
             "mip_feasibility_tolerance": 1e-9 if program.careful else 1e-6,
+            "objective_bound": program.cutoff if mip else inf,
+            "mip_max_nodes": highspy.kHighsIInf if program.nodes is None else program.nodes,
             "presolve": "off" if program.careful else "choose",
         }
         for name, value in settings.items():
@@ -125,7 +130,7 @@ class HighsBackend:
     def _outcome(self, program: Program, mip: bool) -> Outcome:
         highs = self._highs
         status, info = highs.getModelStatus(), highs.getInfo()
-        if status == _MODEL.kInfeasible:
+        if status == _MODEL.kInfeasible or (status == _MODEL.kObjectiveBound and program.cutoff < inf):
             return Outcome(Status.INFEASIBLE)
         if status in (_MODEL.kUnbounded, _MODEL.kUnboundedOrInfeasible):
             return Outcome(Status.UNBOUNDED)  # or infeasible: the engine tells them apart

@@ -30,6 +30,8 @@ class Question:
     excluded: tuple[tuple[int, ...], ...] = ()  # designs ruled out, each as its binary columns that are 1
     start: Floats | None = None  # a solution that satisfies all of the above
     start_value: float = inf  # its weighted objective
+    cutoff: float = inf  # a hint: the engine may answer INFEASIBLE if no weighted objective is below this
+    nodes: int | None = None  # a hint: a limit on the search that, unlike time, is the same on every run
     gap: float = 0.0  # relative to the weighted objective, constants included
     time_limit: float = inf
     careful: bool = False  # no presolve and the tightest integrality tolerance: for confirming a doubtful answer

@@ -34,6 +34,8 @@ class Program:
     gap: float = 0.0
     time_limit: float = inf
     careful: bool = False
+    cutoff: float = inf  # this and `nodes` are hints, as in Question
+    nodes: int | None = None
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""."""
+"""A run or a sweep: its options, workers, journal and folder."""

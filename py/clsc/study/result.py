@@ -76,6 +76,19 @@ class Result:
 
 
 @dataclass
+class Checked:
+    """What `check` found in a sound model and instance."""
+
+    model: str
+    instance: str
+    objectives: list[Quantity]
+    sets: dict[str, int]  # how many members each has
+    sizes: dict[str, int]  # variables, integers, binaries, constraints, non-zeros; empty if only AMPL reads the model
+    defaults: list[str]
+    notes: list[str]
+
+
+@dataclass
 class SweepResult:
     """A sweep. Each scenario's solutions stay on disk, in `scenarios/` of the folder."""
 
@@ -88,3 +101,16 @@ class SweepResult:
     @property
     def complete(self) -> bool:
         return self.summary.status == "complete"
+
+
+@dataclass
+class Comparison:
+    """Several runs' fronts, side by side."""
+
+    objectives: list[Quantity]
+    runs: pd.DataFrame  # run, method, status, points, hypervolume, hypervolume_share, seconds, pre_<column> in percent
+    coverage: pd.DataFrame  # the share of the column's points that the row's front weakly dominates
+    anova: pd.DataFrame  # measure, ss_between, df_between, ss_within, df_within, F, p; may have no rows
+    fronts: dict[str, pd.DataFrame]
+    notes: list[str] = field(default_factory=list)
+    folder: Path | None = None

@@ -1,0 +1,3 @@
+from clsc.cli import main
+
+main()

@@ -1,0 +1,261 @@
+"""The functions behind the commands. Each imports what it needs, so that the light ones start quickly."""
+
+from __future__ import annotations
+
+import dataclasses
+import logging
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from clsc import instance as data_of
+from clsc.errors import InputError
+from clsc.model import Model, read_model, translate
+from clsc.study.options import Options
+from clsc.study.result import Checked, Comparison, Quantity, Result, SweepResult
+
+if TYPE_CHECKING:
+    from clsc.study.folder import RunFolder
+    from clsc.study.solving import Progress
+
+Source = str | Path
+R = TypeVar("R", bound=Result | SweepResult)
+log = logging.getLogger("clsc")
+
+
+def run(
+    model: Source, *data: Source, out: Source | None = None, progress: Progress | None = None, **options: Any
+) -> Result:
+    """Solve one objective, or find the payoff table, front and compromise of several, and write a run folder.
+
+    `options` are the fields of `clsc.study.options.Options`: points, exact, method, objectives, overrides, bounds,
+    weights, engine, solver, solver_options, gap, time_limit, workers, scheduler, seed, generations, population.
+    A run that is cut short returns what it has, with `complete` false.
+    """
+    return _run(model, data, Options(**options), out, progress, "run")
+
+
+def payoff(
+    model: Source, *data: Source, out: Source | None = None, progress: Progress | None = None, **options: Any
+) -> Result:
+    """The lexicographic payoff table alone. Takes what `run` takes."""
+    return _run(model, data, Options(**options), out, progress, "payoff")
+
+
+def _run(
+    name: Source, data: Sequence[Source], options: Options, out: Source | None, progress: Progress | None, kind: str
+) -> Result:
+    from clsc.study.interrupts import watching
+    from clsc.study.run import begin_summary, carry_out, prepare
+
+    with watching(options.time_limit) as watch, ExitStack() as stack:
+        model = _read(name)
+        instance = _load(model, data, options.overrides)
+        solving = stack.enter_context(closing(prepare(model, instance, options, kind == "payoff")))
+        _warn(solving.notes)
+        folder = stack.enter_context(closing(_folder(out, model, instance.name, kind, {"data.dat": solving.data})))
+        folder.record["input_notes"] = solving.notes  # the folder's clean copy of the data would not raise them again
+        summary = begin_summary(model, instance.name, solving.options)
+        return _report(carry_out(solving, folder, summary, watch, progress), folder, solving.notes)
+
+
+def sweep(
+    model: Source,
+    *data: Source,
+    vary: str | Sequence[str] = (),
+    scenarios: Source | None = None,
+    out: Source | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> SweepResult:
+    """A run for each scenario of a file, each combination of the `vary` values, or each pair of the two."""
+    from clsc.study import sweep_run
+    from clsc.study.interrupts import watching
+    from clsc.study.run import begin_summary, with_engine
+    from clsc.study.sweep import check_some_case_is_valid
+
+    given = Options(**options)
+    if not vary and scenarios is None:
+        raise InputError("A sweep needs something to vary. Give --vary 'NAME*=0.8:1.2:0.1' or --scenarios FILE.")
+    with watching(given.time_limit) as watch:
+        read = _read(model)
+        listed = data_of.read_scenarios(read, scenarios) if scenarios is not None else []
+        varied = data_of.vary([vary] if isinstance(vary, str) else vary) if vary else []
+        chosen = data_of.combine(listed, varied) if listed and varied else listed or varied
+        service, cases = sweep_run.read_cases(read, data, chosen, given)
+        check_some_case_is_valid(service, cases)
+        label = service.instances[0].name if len(service.instances) == 1 else Path(scenarios or "").stem
+        summary = begin_summary(read, label, with_engine(given, read))
+        summary.options |= {"engine": given.engine, "vary": vary, "scenarios": scenarios and str(scenarios)}
+        with closing(_folder(out, read, f"{label}-sweep", "sweep", sweep_run.inputs_of(service, cases))) as folder:
+            return _report(sweep_run.carry_out(service, cases, folder, summary, watch, progress), folder)
+
+
+def resume(
+    folder: Source,
+    *,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Result | SweepResult:
+    """Finish a run or a sweep from its folder alone. The earlier time limit and scheduler do not carry over."""
+    from clsc.study import run as single
+    from clsc.study import sweep_run
+    from clsc.study.folder import RunFolder
+    from clsc.study.interrupts import watching
+
+    Options(time_limit=time_limit, workers=workers)
+    with watching(time_limit) as watch, ExitStack() as stack:
+        held, summary = RunFolder.reopen(Path(folder))
+        stack.enter_context(closing(held))
+        stored = {field.name: summary.options[field.name] for field in dataclasses.fields(Options)}
+        anew = {"time_limit": time_limit, "scheduler": scheduler, "workers": workers or stored["workers"]}
+        summary.options |= anew
+        options = Options(**(stored | anew))  # type: ignore[arg-type]
+        model = read_model(held.path / "inputs" / held.record["model_file"])
+        if held.record["kind"] == "sweep":
+            service, cases = sweep_run.stored_cases(model, held, options)
+            return _report(sweep_run.carry_out(service, cases, held, summary, watch, progress), held)
+        instance = data_of.load_instance(model, [held.path / "inputs" / "data.dat"])
+        solving = stack.enter_context(
+            closing(single.prepare(model, instance, options, held.record["kind"] == "payoff"))
+        )
+        solving.notes = held.record.get("input_notes", [])
+        return _report(single.carry_out(solving, held, summary, watch, progress), held)
+
+
+def load(folder: Source) -> Result | SweepResult:
+    """Read a run folder."""
+    from clsc.study import frames
+
+    return frames.load(Path(folder))
+
+
+def compare(*folders: Source, out: Source | None = None) -> Comparison:
+    """Measure the fronts of several runs against each other, and write a workbook and a chart."""
+    from clsc.report import write_comparison
+    from clsc.study.compare import compare_runs
+    from clsc.study.folder import new_folder
+
+    comparison = compare_runs([Path(folder) for folder in folders])
+    try:
+        comparison.folder = Path(out) if out else new_folder("comparison")
+        comparison.folder.mkdir(parents=True, exist_ok=True)
+        write_comparison(comparison, comparison.folder)
+    except OSError as error:
+        comparison.folder = None
+        comparison.notes.append(f"The files cannot be written to {out or 'runs'} ({error.strerror}).")
+    _warn(comparison.notes)
+    return comparison
+
+
+def check(model: Source, *data: Source, overrides: Sequence[str] = ()) -> Checked:
+    """Validate a model and its data without solving."""
+    read = _read(model)
+    instance = _load(read, data, overrides)
+    validation = data_of.validate(read, instance)
+    notes = list(dict.fromkeys([*read.notes, *instance.notes, *validation.notes]))
+    objectives = [Quantity(o.name, o.name, o.description, o.maximize) for o in read.objectives.values()]
+    sizes = {}
+    if read.needs_ampl:
+        from clsc.engines.choose import EngineChoice, resolve
+
+        resolve(EngineChoice(), read)
+        notes.append(f"Only the data was checked. {read.needs_ampl}")
+    else:
+        from clsc.engines.structure import layout_of
+
+        matrix = translate(read, data_of.dat_text(read, instance))
+        layout = layout_of(matrix, ())
+        objectives = [Quantity(o.name, o.name, o.description, o.maximize) for o in layout.objectives]
+        sizes = {
+            "variables": len(layout.integer),
+            "binary": int(layout.binary.sum()),
+            "other integer": int((layout.integer & ~layout.binary).sum()),
+            "constraints": len(matrix.row_lower),
+            "non-zeros": len(matrix.value),
+        }
+    _warn(notes)
+    return Checked(
+        read.name, instance.name, objectives, dict(validation.set_sizes), sizes, list(validation.defaults), notes
+    )
+
+
+def convert(model: Source, *data: Source, to: Source, blank: bool = False, overrides: Sequence[str] = ()) -> Path:
+    """Write the data as `.dat`, `.xlsx` or a folder of CSV files; with `blank`, as a template without values."""
+    read = _read(model)
+    instance = _load(read, data, overrides)
+    data_of.write_instance(read, instance, Path(to), blank=blank)
+    _warn(instance.notes)
+    return Path(to)
+
+
+def generate(
+    model: Source, *, to: Source, seed: int = 1, size: str | None = None, overrides: Sequence[str] = ()
+) -> Path:
+    """Draw an instance from the model's `random.mod`."""
+    import shlex
+
+    read = _read(model)
+    instance = data_of.generate(read, seed, size, overrides)
+    words = ["clsc", "generate", read.name, "--seed", str(seed), *(["--size", size] if size else [])]
+    words += [word for override in overrides for word in ("--set", override)]
+    data_of.write_instance(read, instance, Path(to), comment=f"Drawn with: {shlex.join(words)}")
+    _warn(instance.notes)
+    return Path(to)
+
+
+def catalogue() -> dict[str, dict[str, list[str]]]:
+    """The models that can be run by name, each with its instances (the default first), scenario files and sizes."""
+    found = {}
+    for name, path in data_of.list_models().items():
+        try:
+            model = read_model(path)
+            found[name] = {"instances": data_of.list_instances(model)}
+        except InputError as error:
+            log.warning("%s", error)
+            continue
+        if folder := data_of.data_folder(model):
+            for kind in ("scenarios", "sizes"):
+                found[name][kind] = sorted({file.stem for file in (folder / kind).glob("[!.~]*.*")})
+    return found
+
+
+def _read(name: Source) -> Model:
+    return read_model(data_of.find_model(name))
+
+
+def _load(model: Model, data: Sequence[Source], overrides: Sequence[str]) -> data_of.Instance:
+    instance = data_of.load_instance(model, data)
+    overrides = [overrides] if isinstance(overrides, str) else overrides
+    return data_of.apply_overrides(model, instance, overrides) if overrides else instance
+
+
+def _folder(out: Source | None, model: Model, instance: str, kind: str, inputs: dict[str, str]) -> RunFolder:
+    from clsc.study.folder import RunFolder
+
+    label = "-".join(filter(None, (model.name, instance)))
+    file = f"{model.name}.mod"
+    folder = RunFolder.create(Path(out) if out else None, label, kind, {file: model.source, **inputs})
+    folder.record["model_file"] = file
+    return folder
+
+
+def _report(result: R, folder: RunFolder, told: Sequence[str] = ()) -> R:
+    from clsc.report import write_reports
+
+    if result.folder:
+        known = len(result.summary.notes)
+        write_reports(result)
+        if len(result.summary.notes) > known:
+            with suppress(OSError):
+                folder.write_record(result.summary)
+    _warn([note for note in result.summary.notes if note not in told])
+    return result
+
+
+def _warn(notes: Sequence[str]) -> None:
+    for note in notes:
+        log.warning("%s", note)

@@ -1,0 +1,161 @@
+"""The commands, each a thin layer over the function of the same name in `clsc`."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import clsc
+from clsc.cli import options
+from clsc.cli.console import Commands, progress_bar
+from clsc.errors import PARTIAL_EXIT_CODE
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(clsc.__version__, prog_name="clsc")
+def cli() -> None:
+    """Closed-loop supply chain network design: AMPL models in, payoff tables and Pareto fronts out.
+
+    MODEL is a .mod file or a name from `clsc list`. DATA is a .dat, .xlsx or .csv file, a folder of CSV files, or the
+    name of an instance; later ones replace earlier values.
+
+    Exit status: 0 complete, 1 an engine failed, 2 bad input, 3 infeasible or unbounded, 4 partial.
+    """
+
+
+def _solve(function: Callable[..., Any], *arguments: str, quiet: bool, **given: Any) -> None:
+    with progress_bar(quiet) as progress:
+        result = function(*arguments, progress=progress, **given)
+    if quiet and result.folder:
+        click.echo(result.folder)
+        for part in result.summary.missing:
+            click.echo(f"Missing: {part}", err=True)
+    else:
+        from clsc.report import print_result
+
+        print_result(result)
+    if not result.complete:
+        raise click.exceptions.Exit(PARTIAL_EXIT_CODE)
+
+
+@cli.command()
+@options.inputs
+@options.front
+@options.solving
+def run(model: str, data: tuple[str, ...], **given: Any) -> None:
+    """Find the optimum, or the payoff table, front and compromise."""
+    _solve(clsc.run, model, *data, **given)
+
+
+@cli.command()
+@options.inputs
+@options.solving
+def payoff(model: str, data: tuple[str, ...], **given: Any) -> None:
+    """Find the lexicographic payoff table alone."""
+    _solve(clsc.payoff, model, *data, **given)
+
+
+@cli.command()
+@options.inputs
+@click.option(
+    "--vary", multiple=True, metavar="SPEC", help="'demand*=0.8:1.2:0.1' or 'rate=0.1,0.5'. Several make a grid."
+)
+@click.option("--scenarios", metavar="FILE", help="CSV or Excel: a row per scenario, a column per override.")
+@options.front
+@options.solving
+def sweep(model: str, data: tuple[str, ...], **given: Any) -> None:
+    """Do a run for each scenario."""
+    _solve(clsc.sweep, model, *data, **given)
+
+
+@cli.command()
+@click.argument("folder", metavar="RUN")
+@options.effort
+def resume(folder: str, **given: Any) -> None:
+    """Finish an interrupted run or sweep."""
+    _solve(clsc.resume, folder, **given)
+
+
+@cli.command()
+@click.argument("folders", metavar="RUN...", nargs=-1, required=True)
+@click.option("--out", metavar="DIR", help="For the workbook and the chart.  [default: a new folder under runs/]")
+def compare(folders: tuple[str, ...], out: str | None) -> None:
+    """Measure the fronts of several runs side by side."""
+    from clsc.report import print_comparison
+
+    print_comparison(clsc.compare(*folders, out=out))
+
+
+@cli.command()
+@options.inputs
+def check(model: str, data: tuple[str, ...], overrides: tuple[str, ...]) -> None:
+    """Validate a model and its data without solving."""
+    found = clsc.check(model, *data, overrides=overrides)
+    sections = {
+        "Objectives": [
+            f"{'maximise' if o.maximize else 'minimise'} {o.name}{': ' * bool(o.description)}{o.description}"
+            for o in found.objectives
+        ],
+        "Sets": _wrapped(f"{name} {size:,}" for name, size in found.sets.items()),
+        "Size": _wrapped(f"{size:,} {name}" for name, size in found.sizes.items() if size),
+        "Defaults used": found.defaults,
+        "Notes": found.notes,
+    }
+    click.echo(f"{found.model}{', ' * bool(found.instance)}{found.instance}: no mistakes found.")
+    for title, lines in sections.items():
+        if lines:
+            click.echo(f"\n{title}\n" + textwrap.indent("\n".join(lines), "  "))
+
+
+def _wrapped(items: Any) -> list[str]:
+    text = ", ".join(item.replace(" ", "\0") for item in items)
+    return [
+        line.replace("\0", " ") for line in textwrap.wrap(text, 100, break_on_hyphens=False, break_long_words=False)
+    ]
+
+
+@cli.command()
+@options.inputs
+@options.to
+@click.option("--blank", is_flag=True, help="Write a template: descriptions and keys, but no values.")
+def convert(model: str, data: tuple[str, ...], **given: Any) -> None:
+    """Write data as a workbook, a .dat file or a CSV folder."""
+    click.echo(f"Wrote {clsc.convert(model, *data, **given)}")
+
+
+@cli.command()
+@click.argument("model")
+@click.option(
+    "--seed", type=int, default=1, show_default=True, metavar="N", help="The same seed gives the same instance."
+)
+@click.option("--size", metavar="NAME", help="One of the model's named sizes, or a .dat file of sizes.")
+@options.overrides
+@options.to
+def generate(model: str, **given: Any) -> None:
+    """Draw an instance from the model's random.mod."""
+    click.echo(f"Wrote {clsc.generate(model, **given)}")
+
+
+@cli.command("list")
+def list_() -> None:
+    """Show the models with their instances, scenario files and sizes."""
+    for name, contents in clsc.catalogue().items():
+        click.echo(name)
+        for kind, names in contents.items():
+            shown = [f"{item} (default)" if kind == "instances" and not i else item for i, item in enumerate(names)]
+            for i, line in enumerate(_wrapped(shown)):
+                click.echo(f"  {'' if i else kind:<11}{line}")
+
+
+@cli.command()
+def doctor() -> None:
+    """Show which engines and solvers work here."""
+    from clsc.engines.doctor import AMPL_HELP, examine
+
+    findings = examine()
+    for found in findings:
+        click.echo(f"{found.engine:<10}{found.solver:<7}{'works' if found.works else 'no':<7}{found.detail}")
+    click.echo(f"\n{AMPL_HELP.strip()}")
+    if not any(found.works for found in findings):
+        raise click.exceptions.Exit(1)

@@ -1,0 +1,75 @@
+"""Everything that a run has learnt: each reply, and the best solutions met.
+
+Methods work out what is left to do from this alone. So a method that is run again, on an archive read back from a
+journal, asks only what was never settled, whatever the number of workers was.
+"""
+
+from math import inf
+
+import numpy as np
+
+from clsc.engines.interface import Status, Vector
+from clsc.methods.records import Ask, Point, Reply
+
+
+class Archive:
+    def __init__(self, count: int) -> None:
+        self.replies: dict[Ask, Reply] = {}
+        self.bounds: list[tuple[Ask, float]] = []  # from each reply over all designs that proved something
+        self.history: list[Point] = []  # each point that nothing dominated when it was met
+        self.points: list[Point] = []  # those that nothing dominates now
+        self._values = np.empty((0, count))
+
+    def add(self, ask: Ask, reply: Reply) -> None:
+        self.replies[ask] = reply
+        if ask.unrestricted and reply.bound > -inf:
+            self.bounds.append((ask, reply.bound))
+        for point in (reply.point, *reply.others):
+            if point and not self.reaches(point.objectives):
+                kept = ~np.all(self._values >= point.objectives, axis=1)
+                if not kept.all():
+                    self.points = [old for old, keep in zip(self.points, kept, strict=True) if keep]
+                self._values = np.vstack([self._values[kept], point.objectives])
+                self.points.append(point)
+                self.history.append(point)
+
+    def reaches(self, upper: Vector) -> bool:
+        """Whether some known solution is within these bounds."""
+        return bool(np.all(self._values <= upper, axis=1).any())
+
+    def best(self, weights: Vector, upper: Vector) -> Point | None:
+        """The known solution within the bounds that has the least weighted objective."""
+        inside = np.flatnonzero(np.all(self._values <= upper, axis=1))
+        return self.points[inside[np.argmin(self._values[inside] @ weights)]] if len(inside) else None
+
+    def forget_contradicted(self) -> bool:
+        """Drop the replies that a solution found since then proves wrong; say whether there were any."""
+        wrong = set()
+        for ask, bound in self.bounds:
+            if point := self.best(ask.weights, ask.upper):
+                size = np.dot(ask.weights, np.abs(point.objectives))
+                if np.dot(ask.weights, point.objectives) < bound - 1e-6 * size - 1e-9 * max(ask.weights):
+                    wrong.add(ask)
+        self.bounds = [(ask, bound) for ask, bound in self.bounds if ask not in wrong]
+        for ask in wrong:
+            del self.replies[ask]
+        return bool(wrong)
+
+    def gaps(self, points: list[Point]) -> list[float]:
+        """For each point, how much better, at most, its first objective could be with no other made worse."""
+        useful = [(ask, bound) for ask, bound in self.bounds if ask.weights[0] > 0]
+        if not useful:
+            return [np.nan] * len(points)
+        weights, upper = np.array([a.weights for a, _ in useful]), np.array([a.upper for a, _ in useful])
+        bounds = np.array([bound for _, bound in useful])
+        gaps = []
+        for point in points:
+            z = np.array(point.objectives)
+            applies = np.all(z - 1e-9 * np.abs(z) <= upper, axis=1) & (bounds < inf)
+            short = ((weights @ z - bounds) / weights[:, 0])[applies].min(initial=inf)
+            gaps.append(0.0 if short <= 0 else float(short / abs(z[0])) if z[0] and short < inf else np.nan)
+        return gaps
+
+    @property
+    def failures(self) -> list[str]:
+        return [reply.message for reply in self.replies.values() if reply.status == Status.FAILED]

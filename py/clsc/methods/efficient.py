@@ -1,0 +1,133 @@
+"""Jobs that find one non-dominated point.
+
+A small reward on the other objectives (Mavrotas 2009) is not enough: it can fall under the solver's tolerances, or buy
+a worse first objective. So each job here either proves that the reward did no harm, or solves in stages.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf, isinf, sqrt
+
+import numpy as np
+
+from clsc.engines.interface import Status, Vector
+from clsc.methods.front import Found
+from clsc.methods.records import Ask, Point, Reply, unit_vector, with_entry
+from clsc.methods.search import Job, Search
+
+REWARD = 1e-4  # what a whole range of another objective is worth, as a share of the first one's range
+WARM_DESIGNS = 2
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The sizes by which objectives are weighed and compared."""
+
+    spans: Vector  # the range of each, or a stand-in where it has none
+    sizes: Vector  # the largest absolute value of each
+    steps: Vector
+
+    @classmethod
+    def of(cls, points: Sequence[Point], steps: Vector) -> "Scale":
+        values = np.array([point.objectives for point in points])
+        sizes, ranges = np.abs(values).max(axis=0), np.ptp(values, axis=0)
+        spans = np.where(ranges > 1e-10 * sizes, ranges, np.where(sizes > 1e-300, sizes, 1.0))
+        # Six digits, so that rounding noise in the points does not show in the weights.
+        return cls(tuple(float(f"{span:.6g}") for span in spans), tuple(sizes.tolist()), steps)
+
+    @property
+    def tolerance(self) -> Vector:
+        """Values closer than this are equal."""
+        parts = zip(self.spans, self.sizes, self.steps, strict=True)
+        return tuple(step / 2 or 1e-9 * span + 1e-11 * size for span, size, step in parts)
+
+    def tie_break(self) -> Vector:
+        """Weights on all objectives but the first. They are irrational so that no two points tie under them."""
+        return (0.0, *(sqrt(0.0101) ** k / span for k, span in enumerate(self.spans[1:])))
+
+    def reward(self, k: int) -> float:
+        """`REWARD`, or more where so little would drown in the rounding of objective k."""
+        return max(REWARD, 1e-7 * self.sizes[k] / self.spans[k])
+
+
+def in_stages(
+    search: Search, scale: Scale, first: int, later: Sequence[Vector], upper: Vector, reply: Reply
+) -> Job[Found | Reply]:
+    """From the reply that minimised one objective, minimise each later weighting without giving anything back.
+
+    Every later weighting but the last is of a single objective. Gives the reply itself if it holds no point.
+    """
+    if not reply.point:
+        return reply
+    stages = [unit_vector(search.count, first), *later]
+    found = Found(reply.point, reply.trouble)
+    capped, held = upper, np.zeros(search.count)
+    # With no integers to choose, polishing is the whole job.
+    for done, weights in zip(stages, later if search.layout.integer.any() else (), strict=False):
+        found = yield from polish(search, scale, found, stages, upper)
+        k = int(np.argmax(done))
+        capped = with_entry(capped, k, min(upper[k], found.point.objectives[k] + scale.tolerance[k]))
+        # A held objective cannot move, but weighing it heavily gives the relaxation that objective's strong bound.
+        held[k] = 0.0 if search.gap or found.trouble else 1 / (scale.spans[k] * scale.reward(k))
+        norm = np.dot(weights, scale.spans)
+        reply = yield Ask(tuple((np.array(weights) / norm + held).tolist()), capped)
+        trouble = reply.trouble or ("" if reply.point else "the solver lost a solution that it had found")
+        found = Found(reply.point or found.point, found.trouble or trouble)
+    return (yield from polish(search, scale, found, stages, upper))
+
+
+def polish(search: Search, scale: Scale, found: Found, stages: Sequence[Vector], upper: Vector) -> Job[Found]:
+    """The best flows for the point's design, by LPs, stage by stage. This also clears the solver's noise."""
+    if all(search.traits.discrete):
+        return found
+    point = found.point
+    if search.gap or found.trouble:
+        upper = tuple(map(min, upper, point.objectives))  # what was proven of the point holds of any that dominates it
+    design = point.design(search.layout.integer)
+    for weights in stages:
+        reply = yield Ask(weights, upper, design)
+        if reply.status in (Status.INFEASIBLE, Status.FAILED):  # a bound at the very optimum can be a hair too tight
+            loose = tuple(u + (0 if s else t / 10) for u, t, s in zip(upper, scale.tolerance, scale.steps, strict=True))
+            reply = yield Ask(weights, loose, design)
+        if not reply.settled:
+            return Found(point, found.trouble or reply.trouble)
+        point = reply.point or point
+        k = int(np.argmax(weights))
+        upper = with_entry(upper, k, min(upper[k], point.objectives[k] + scale.steps[k] / 2))
+    return Found(point, found.trouble)
+
+
+def within(search: Search, scale: Scale, upper: Vector, augmented: bool = True) -> Job[Found | Reply]:
+    """The point with the best first objective within the bounds, ties broken by the other objectives."""
+    first, ties = unit_vector(search.count, 0), scale.tie_break()
+    weights = with_entry(tuple(REWARD * w for w in ties), 0, 1 / scale.spans[0])
+    one_solve = augmented and not search.gap and scale.reward(0) == REWARD and not any(map(isinf, upper[1:]))
+    ask = Ask(weights if one_solve else first, upper)
+    yield from _warm_up(search, ask)
+    reply = yield ask
+    if not reply.point:
+        return reply
+    found = yield from polish(search, scale, Found(reply.point, reply.trouble), [first, ties], upper)
+    if search.gap or found.trouble:
+        return found  # a second stage would prove nothing that the gap does not leave open
+    z = found.point.objectives
+    if one_solve and np.dot(weights, z) <= reply.bound + 1e-10 + 1e-12 * np.dot(weights, np.abs(z)):
+        # Nothing dominates the point. Nor can the reward have cost more than the room left under the bounds is worth.
+        at_stake = np.dot(weights[1:], np.subtract(upper[1:], z[1:])) / weights[0]
+        if at_stake <= scale.tolerance[0]:
+            return found
+        plain = yield Ask(first, upper)
+        if not plain.settled or plain.bound >= z[0] - scale.tolerance[0]:
+            return Found(found.point, plain.trouble)
+    return (yield from in_stages(search, scale, 0, [ties], upper, (yield Ask(first, upper))))
+
+
+def _warm_up(search: Search, ask: Ask) -> Job[None]:
+    """Fit the flows of the nearest known designs to the new bounds: an LP each, for a start that is often optimal."""
+    if all(search.traits.discrete) or not search.layout.integer.any() or ask in search.archive.replies:
+        return
+    inside = search.archive.best(ask.weights, ask.upper)
+    limit = inside.objectives[0] if inside else inf
+    cheaper = sorted((p for p in search.archive.points if p.objectives[0] <= limit), key=lambda p: -p.objectives[0])
+    for design in list(dict.fromkeys(p.design(search.layout.integer) for p in cheaper[:20]))[:WARM_DESIGNS]:
+        yield Ask(ask.weights, ask.upper, design)

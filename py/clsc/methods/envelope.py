@@ -1,0 +1,122 @@
+"""The non-dominated part of several designs' trade-off curves, in two objectives.
+
+Coordinates are x and y: the objectives scaled so that the front runs from (0, 1) to (1, 0).
+"""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import inf
+
+from clsc.methods.records import Design, Point
+
+FAR = 2.0  # beyond the end of the front
+
+
+@dataclass(frozen=True)
+class Vertex:
+    x: float
+    y: float
+    point: Point
+
+
+@dataclass(frozen=True)
+class Piece:
+    """From x = `left` to `right`, the best y is on the edge from `a` to `b` of this design's curve."""
+
+    left: float
+    right: float
+    a: Vertex
+    b: Vertex
+    design: Design
+
+    def y(self, x: float) -> float:
+        return self.a.y + self._share(x) * (self.b.y - self.a.y)
+
+    def point(self, x: float) -> Point:
+        return self.a.point.towards(self.b.point, self._share(x))
+
+    def _share(self, x: float) -> float:
+        return 0.0 if self.a is self.b else (x - self.a.x) / (self.b.x - self.a.x)
+
+
+@dataclass(frozen=True)
+class End:
+    """A row of the front: a segment's end, or an isolated point. A segment has the design of its first end."""
+
+    x: float
+    piece: Piece
+    joins_next: bool = False
+    attained: bool = True
+
+    @property
+    def y(self) -> float:
+        return self.piece.y(self.x)
+
+
+class Envelope:
+    """The best y that any curve reaches with at most a given x."""
+
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
+        self._pieces: list[Piece] = []
+
+    def add(self, design: Design, curve: list[Vertex]) -> None:
+        """Where the new curve only ties, the old one stays."""
+        new = [Piece(a.x, b.x, a, b, design) for a, b in pairwise(curve)]
+        new.append(Piece(curve[-1].x, max(FAR, curve[-1].x), curve[-1], curve[-1], design))
+        old, merged = self._pieces, []
+        i = j = 0
+        for left, right in pairwise(sorted({x for piece in old + new for x in (piece.left, piece.right)})):
+            while i < len(old) and old[i].right <= left:
+                i += 1
+            while j < len(new) and new[j].right <= left:
+                j += 1
+            rivals = [side[at] for side, at in ((old, i), (new, j)) if at < len(side) and side[at].left <= left]
+            for start, end, piece in self._lower(rivals, left, right):
+                if merged and merged[-1][2] is piece:
+                    start = merged.pop()[0]
+                merged.append((start, end, piece))
+        self._pieces = [replace(piece, left=start, right=end) for start, end, piece in merged]
+
+    def _lower(self, rivals: list[Piece], left: float, right: float) -> list[tuple[float, float, Piece]]:
+        if len(rivals) < 2:
+            return [(left, right, piece) for piece in rivals]
+        old, new = rivals
+        gains = [old.y(x) - new.y(x) for x in (left, right)]
+        if max(gains) <= self._tolerance:
+            return [(left, right, old)]
+        if min(gains) >= -self._tolerance:
+            return [(left, right, new)]
+        crossing = left + (right - left) * gains[0] / (gains[0] - gains[1])
+        first, second = (new, old) if gains[0] > 0 else (old, new)
+        return [(left, crossing, first), (crossing, right, second)]
+
+    def ends(self) -> list[End]:
+        """The front, row by row."""
+        tolerance = self._tolerance
+        ends: list[End] = []
+        for piece in self._pieces:
+            start = End(piece.left, piece)
+            drop = (ends[-1].y if ends else inf) - start.y
+            sloped = start.y - piece.y(piece.right) > tolerance
+            if piece.right - piece.left <= tolerance or not (sloped or drop > tolerance):
+                continue
+            if ends and start.x - ends[-1].x <= tolerance:
+                last = ends.pop()
+                continued = bool(ends) and ends[-1].joins_next
+                if drop > tolerance and continued:
+                    ends.append(replace(last, attained=False))  # the new start lies straight below it
+                elif not continued:
+                    start = replace(start, attained=last.attained or drop > tolerance)
+                elif ends[-1].piece.design == piece.design and _in_line(ends[-1], End(piece.right, piece), start):
+                    ends.append(End(piece.right, piece))
+                    continue
+            elif drop <= tolerance:
+                start = replace(start, attained=False)  # the last end lies straight to its left
+            ends += [replace(start, joins_next=True), End(piece.right, piece)] if sloped else [start]
+        return ends
+
+
+def _in_line(a: End, b: End, middle: End) -> bool:
+    area = (b.x - a.x) * (middle.y - a.y) - (b.y - a.y) * (middle.x - a.x)
+    return abs(area) <= 1e-12 * (b.x - a.x + a.y - b.y)

@@ -1,0 +1,89 @@
+"""Questions as methods put them, and answers as a search keeps them: small, hashable and fit for a journal."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from clsc.engines.interface import Status, Vector
+from clsc.model.matrix import Flags, Floats, Ints
+
+Design = tuple[tuple[int, float], ...]  # the integer columns that are not 0, with their values
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A solution, by its non-zeros, and its minimised objectives."""
+
+    objectives: Vector
+    columns: Ints
+    values: Floats
+
+    @classmethod
+    def of(cls, objectives: Vector, solution: Floats) -> "Point":
+        columns = np.flatnonzero(solution).astype(np.int32)
+        return cls(tuple(objectives), columns, solution[columns])
+
+    def dense(self, size: int) -> Floats:
+        solution = np.zeros(size)
+        solution[self.columns] = self.values
+        return solution
+
+    def design(self, among: Flags) -> Design:
+        kept = among[self.columns]
+        return tuple(zip(self.columns[kept].tolist(), self.values[kept].tolist(), strict=True))
+
+    def towards(self, other: "Point", share: float) -> "Point":
+        """The solution that share of the way to another of the same design; the model is linear, so it is feasible."""
+        if share <= 0 or share >= 1:
+            return self if share <= 0 else other
+        size = int(max(self.columns.max(initial=0), other.columns.max(initial=0))) + 1
+        here = self.dense(size)
+        objectives = tuple(a + share * (b - a) for a, b in zip(self.objectives, other.objectives, strict=True))
+        return Point.of(objectives, here + share * (other.dense(size) - here))
+
+
+@dataclass(frozen=True)
+class Ask:
+    """What decides a question's answer. Starts and time limits do not, so the search adds them."""
+
+    weights: Vector
+    upper: Vector
+    design: Design | None = None  # fixes every integer
+    rough: bool = False  # the design fixes only the binaries, and a short search settles the other integers
+    excluded: tuple[tuple[int, ...], ...] = ()
+    cutoff: float = inf
+
+    @property
+    def unrestricted(self) -> bool:
+        """Whether it ranges over every design."""
+        return self.design is None and not self.excluded
+
+
+@dataclass(frozen=True, eq=False)
+class Reply:
+    status: Status
+    point: Point | None = None
+    bound: float = -inf  # infinite, or the cutoff, when infeasible
+    message: str = ""
+    others: tuple[Point, ...] = ()
+
+    @property
+    def settled(self) -> bool:
+        """Whether more time would change nothing."""
+        return self.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+    @property
+    def trouble(self) -> str:
+        """Why it is not settled, in words."""
+        if self.settled:
+            return ""
+        return f"a solve failed ({self.message})" if self.status == Status.FAILED else "stopped at a limit"
+
+
+def unit_vector(count: int, k: int) -> Vector:
+    return tuple(float(j == k) for j in range(count))
+
+
+def with_entry(vector: Vector, k: int, value: float) -> Vector:
+    return (*vector[:k], value, *vector[k + 1 :])

@@ -1,0 +1,187 @@
+"""Runs a method's jobs against an engine, several at a time and within the time limit.
+
+A job is a generator that yields an `Ask` and is sent the `Reply`, so that a chain of dependent solves reads as plain code.
+"""
+
+import time
+from collections.abc import Callable, Collection, Generator, Iterable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+
+from clsc.engines.interface import Answer, Layout, Question, Status, Vector
+from clsc.methods.archive import Archive
+from clsc.methods.records import Ask, Point, Reply
+
+T = TypeVar("T")
+Job = Generator[Ask, Reply, T]
+
+ROUGH_GAP, ROUGH_NODES = 0.002, 1
+
+
+class Lanes(Protocol):
+    """Somewhere to solve: this process, local workers or a cluster."""
+
+    @property
+    def width(self) -> int:
+        """How many solves can run at once in the long run."""
+
+    def has_room(self) -> bool: ...
+
+    def submit(self, question: Question) -> Future[Answer]: ...
+
+    def wait(self, running: Collection[Future[Answer]]) -> None:
+        """Return when one is done, or there is room for another."""
+
+
+@dataclass
+class Clock:
+    deadline: float = inf  # on time.monotonic()
+    interrupted: bool = False
+    stop: Callable[[], bool] = lambda: False  # another way to be interrupted
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted or self.stop() else max(self.deadline - time.monotonic(), 0.0)
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What is known of the objectives before solving."""
+
+    steps: Vector  # any two values of an objective differ by a multiple of its step; 0 where there is none
+    discrete: tuple[bool, ...]  # the integers alone settle its value
+    linear: bool = True  # false where that could not be established
+
+
+class Search:
+    def __init__(self, layout: Layout, traits: Traits, lanes: Lanes, clock: Clock, gap: float = 0.0) -> None:
+        self.layout, self.traits, self.clock, self.gap = layout, traits, clock, gap
+        self.count = len(layout.objectives)
+        self.free: Vector = (inf,) * self.count
+        self.archive = Archive(self.count)
+        self.solves = 0
+        self.expected = 1.0  # how many long solves the method still expects; each gets its share of the time left
+        self.on_reply: Callable[[Ask, Reply], None] = lambda ask, reply: None
+        self.on_progress: Callable[[str, int, int | None], None] = lambda stage, done, total: None
+        self._lanes = lanes
+        self._allowed: dict[Ask, float] = {}  # the time that each was last given
+        self._running: dict[Future[Answer], tuple[Ask, Point | None]] = {}
+        self._waiting: dict[Ask, list[Job[Any]]] = {}
+
+    @property
+    def stopped(self) -> bool:
+        return self.clock.left <= 0
+
+    @property
+    def hurried(self) -> bool:
+        return self.clock.deadline < inf
+
+    def run(self, next_job: Callable[[], Job[Any] | None]) -> None:
+        """Take jobs while there is room. `next_job` may give none for now; this ends when nothing runs either."""
+        while True:
+            while not self.stopped and self._lanes.has_room() and (job := next_job()):
+                self._advance(job, None)
+            if not self._running:
+                return
+            self._lanes.wait(self._running)
+            for future in [future for future in self._running if future.done()]:
+                ask, start = self._running.pop(future)
+                reply = self._record(ask, future.result(), start)
+                for job in self._waiting.pop(ask):
+                    self._advance(job, reply)
+
+    def abandon(self) -> None:
+        """Give up on the solves under way and start no more. Methods then answer from what is known."""
+        self.clock = Clock(self.clock.deadline, interrupted=True)
+        self._running.clear()
+        self._waiting.clear()
+
+    def gather(self, jobs: Iterable[Job[T]]) -> list[T]:
+        """Each job's result. Once time is up, the jobs left are answered from what is known."""
+        results: dict[int, T] = {}
+
+        def keep(number: int, job: Job[T]) -> Job[None]:
+            results[number] = yield from job
+
+        queue = (keep(number, job) for number, job in enumerate(jobs))
+        self.run(lambda: next(queue, None))
+        for job in queue:
+            self._advance(job, None)
+        return [results[number] for number in range(len(results))]
+
+    def _advance(self, job: Job[Any], reply: Reply | None) -> None:
+        """Run the job until it needs a solve."""
+        while True:
+            try:
+                ask = next(job) if reply is None else job.send(reply)
+            except StopIteration:
+                return
+            if ask in self._waiting:
+                self._waiting[ask].append(job)
+                return
+            reply = self.archive.replies.get(ask)
+            if reply and (reply.settled or (ask.rough and reply.message == _ENOUGH)):
+                continue
+            start = self.archive.best(ask.weights, ask.upper) if ask.unrestricted else None
+            if seconds := self._allowance(ask, reply):
+                self._allowed[ask] = seconds
+                self._waiting[ask] = [job]
+                self._running[self._lanes.submit(self._question(ask, start, seconds))] = ask, start
+                return
+            reply = _at_least(ask, reply or Reply(Status.LIMIT), start)
+
+    def _allowance(self, ask: Ask, earlier: Reply | None) -> float:
+        """Seconds for this solve; 0 if there are too few to get further than last time."""
+        left, before = self.clock.left, self._allowed.get(ask, 0.0) if earlier else 0.0
+        if not left:
+            return 0.0
+        if before and earlier and (earlier.status == Status.FAILED or before == inf):
+            return 0.0
+        if left < 1.2 * before and earlier and earlier.point:
+            return 0.0
+        share = 1.0 if ask.design is not None else min(self._lanes.width / max(self.expected, 1.0), 1.0)
+        return min(max(left * share, 2 * before), left)
+
+    def _question(self, ask: Ask, start: Point | None, seconds: float) -> Question:
+        question = Question(ask.weights, ask.upper, excluded=ask.excluded, cutoff=ask.cutoff, time_limit=seconds)
+        if ask.design is not None:
+            columns = np.flatnonzero(self.layout.binary if ask.rough else self.layout.integer)
+            question = replace(question, fixed=dict.fromkeys(columns.tolist(), 0.0) | dict(ask.design))
+            return replace(question, gap=max(self.gap, ROUGH_GAP), nodes=ROUGH_NODES) if ask.rough else question
+        if start and self.layout.integer.any():
+            solution = start.dense(len(self.layout.integer))
+            question = replace(question, start=solution, start_value=_value(ask, start))
+        return replace(question, gap=self.gap)
+
+    def _record(self, ask: Ask, answer: Answer, start: Point | None) -> Reply:
+        point = None if answer.solution is None else Point.of(answer.objectives, answer.solution)
+        bound = inf if answer.status == Status.INFEASIBLE else answer.bound
+        if point and answer.status == Status.OPTIMAL and not ask.rough:
+            # Not every solver reports its bound, but "optimal" implies one.
+            value = _value(ask, point)
+            bound = min(max(bound, value - self.gap * abs(value)), value)
+        others = tuple(Point.of(*other) for other in answer.others if not self.archive.reaches(other[0]))
+        message = _ENOUGH if ask.rough and answer.status != Status.FAILED and not self.stopped else answer.message
+        reply = _at_least(ask, Reply(answer.status, point, min(bound, ask.cutoff), message, others), start)
+        self.solves += 1
+        self.archive.add(ask, reply)
+        self.on_reply(ask, reply)
+        return reply
+
+
+_ENOUGH = "the short search ran its course"
+
+
+def _value(ask: Ask, point: Point) -> float:
+    return float(np.dot(ask.weights, point.objectives))
+
+
+def _at_least(ask: Ask, reply: Reply, known: Point | None) -> Reply:
+    """An unsettled reply is never worse than a solution that was known already."""
+    if reply.settled or known is None or (reply.point and _value(ask, reply.point) <= _value(ask, known)):
+        return reply
+    return replace(reply, point=known, status=Status.FAILED if reply.status == Status.FAILED else Status.FEASIBLE)

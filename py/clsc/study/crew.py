@@ -1,0 +1,160 @@
+"""Hands tasks to whoever should do them: this process at first, then workers. Retries those whose worker died."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Collection
+from concurrent.futures import Future
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from clsc.engines.interface import Answer, Question, Status
+from clsc.methods.search import Clock
+from clsc.study.executor import Executor, Handler, Note, Service, WorkerLostError
+from clsc.study.options import Options
+from clsc.study.pool import LocalPool
+
+WORTH_WORKERS_SECONDS = 0.25  # a job that has taken this long repays starting them
+SLICE_SECONDS = 0.5  # a task that takes longer here moves to a worker, which can be killed if it will not stop
+GRACE_SECONDS = 1.0  # for running tasks to hand in what they have, once time is up
+ATTEMPTS = 3
+
+
+@dataclass
+class Errand:
+    make: Callable[[float], Any]  # builds the task anew for each attempt, to take at most so many seconds
+    give_up: Callable[[str | None], Any]  # the result if its workers kept dying, with why, or time ran out (None)
+    finished: Callable[[Any], bool]  # whether a result is whole, though its task was told to stop
+    note: Note = lambda text: None
+    future: Future[Any] = field(default_factory=Future)
+    attempts: int = 0
+
+
+class Crew:
+    """`here` is the service opened in this process, if tasks may run here; with `stay`, all of them do."""
+
+    def __init__(self, service: Service, options: Options, clock: Clock, here: Handler | None, stay: bool) -> None:
+        self._service, self._options, self._clock = service, options, clock
+        self._here = None if options.scheduler else here
+        self._stay = stay and self._here is not None
+        self._executor: Executor | None = None
+        self._queue: deque[Errand] = deque()
+        self._away: dict[Future[Any], Errand] = {}
+        self._spent = 0.0
+        self._gave_notice: float | None = None
+
+    @property
+    def width(self) -> int:
+        if self._options.scheduler:
+            return self._workers().width
+        return 1 if self._stay else self._options.width
+
+    def _workers(self) -> Executor:
+        if self._executor is None:
+            if self._options.scheduler:
+                from clsc.study.cluster import Cluster
+
+                self._executor = Cluster(self._service, self._options.scheduler)
+            else:
+                self._executor = LocalPool(self._service, self._options.width)
+        return self._executor
+
+    def has_room(self) -> bool:
+        return not self._queue and (not self._away or self._workers().has_room())
+
+    def submit(self, errand: Errand) -> Future[Any]:
+        self._queue.append(errand)
+        self._dispatch()
+        return errand.future
+
+    def _dispatch(self) -> None:
+        while self._queue and self._clock.left and self._executor and self._executor.has_room():
+            errand, self._here = self._queue.popleft(), None
+            self._away[self._executor.submit(errand.make(self._clock.left), errand.note)] = errand
+
+    def wait(self, running: Collection[Future[Any]]) -> None:
+        full = not self.has_room()
+        while not any(future.done() for future in running) and not (full and self.has_room() and self._clock.left):
+            if not self._clock.left:
+                self._wind_down()
+            elif self._here and self._queue:
+                self._work_here(self._here)
+            if self._executor or not (self._here or not self._clock.left):
+                self._workers().poll(0.0 if self._here else 0.05)
+                self._collect()
+                self._dispatch()
+
+    def _work_here(self, handler: Handler) -> None:
+        errand, began = self._queue.popleft(), time.monotonic()
+
+        def overdue() -> bool:
+            return not self._stay and time.monotonic() - began >= SLICE_SECONDS
+
+        def stop() -> bool:
+            if not self._stay and self._spent + time.monotonic() - began > WORTH_WORKERS_SECONDS:
+                self._workers()
+            return not self._clock.left or overdue()
+
+        seconds = self._clock.left if self._stay else min(self._clock.left, SLICE_SECONDS + 0.1)
+        result = handler.handle(errand.make(seconds), stop, errand.note)
+        stop()
+        self._spent += time.monotonic() - began
+        if overdue() and self._clock.left and not errand.finished(result):
+            self._here = None
+            self._queue.appendleft(errand)
+            # Should time run out before a worker gets further, this much was found.
+            errand.give_up = lambda why, otherwise=errand.give_up: otherwise(why) if why else result  # type: ignore[misc]
+        else:
+            errand.future.set_result(result)
+
+    def _collect(self) -> None:
+        for future in [future for future in self._away if future.done()]:
+            errand = self._away.pop(future)
+            try:
+                errand.future.set_result(future.result())
+            except WorkerLostError as error:
+                errand.attempts += 1
+                if errand.attempts < ATTEMPTS:
+                    self._queue.appendleft(errand)
+                else:
+                    errand.future.set_result(errand.give_up(f"{error}, on each of {ATTEMPTS} attempts"))
+
+    def _wind_down(self) -> None:
+        if self._gave_notice is None:
+            self._gave_notice = time.monotonic()
+            if self._executor:
+                self._executor.interrupt()
+        if time.monotonic() - self._gave_notice > GRACE_SECONDS:
+            self._queue.extend(self._away.values())
+            self._away.clear()
+        while self._queue:
+            errand = self._queue.popleft()
+            errand.future.set_result(errand.give_up(None))
+
+    def close(self) -> None:
+        if self._executor:
+            self._executor.close()
+
+
+class SolveLanes:
+    """A crew, as a search sees it."""
+
+    def __init__(self, crew: Crew) -> None:
+        self._crew = crew
+
+    def has_room(self) -> bool:
+        return self._crew.has_room()
+
+    def wait(self, running: Collection[Future[Answer]]) -> None:
+        self._crew.wait(running)
+
+    @property
+    def width(self) -> int:
+        return self._crew.width
+
+    def submit(self, question: Question) -> Future[Answer]:
+        errand = Errand(
+            make=lambda seconds: replace(question, time_limit=min(question.time_limit, seconds)),
+            give_up=lambda why: Answer(Status.FAILED, message=why) if why else Answer(Status.LIMIT),
+            finished=lambda answer: answer.status not in (Status.FEASIBLE, Status.LIMIT),
+        )
+        return self._crew.submit(errand)

@@ -1,0 +1,63 @@
+"""Turns Ctrl-C, SIGTERM and the time limit into an orderly stop."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import inf
+
+from clsc.errors import StoppedError
+from clsc.methods.search import Clock
+
+READING_GRACE_SECONDS = 1.5
+_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+class Watch:
+    """Until `solving` is set there is nothing to save, so a stop raises. After that it only runs out the clock."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        self.began = time.monotonic()
+        # A little is kept back for writing the results.
+        self.clock = Clock(inf if time_limit is None else self.began + time_limit - min(0.05 * time_limit, 2.0))
+        self.solving = False
+
+    @property
+    def seconds(self) -> float:
+        return round(time.monotonic() - self.began, 3)
+
+    def _signalled(self, number: int, frame: object) -> None:
+        out_of_time = time.monotonic() > self.clock.deadline
+        self.clock.interrupted |= not out_of_time
+        if not self.solving:
+            raise StoppedError(
+                "The time limit ran out while the model and data were being read; nothing was solved. Allow more time."
+                if out_of_time
+                else "Interrupted while the model and data were being read; nothing was solved."
+            )
+
+    def _overdue(self) -> None:
+        if not self.solving and hasattr(signal, "pthread_kill"):
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+
+
+@contextmanager
+def watching(time_limit: float | None) -> Iterator[Watch]:
+    watch = Watch(time_limit)
+    if threading.current_thread() is not threading.main_thread():  # only that thread can take signals
+        yield watch
+        return
+    # `nohup` ignores SIGHUP so that a run outlives its terminal.
+    taken = [n for n in _SIGNALS if n in (signal.SIGINT, signal.SIGTERM) or signal.getsignal(n) != signal.SIG_IGN]
+    before = {number: signal.signal(number, watch._signalled) for number in taken}
+    timer = threading.Timer(min((time_limit or inf) + READING_GRACE_SECONDS, threading.TIMEOUT_MAX), watch._overdue)
+    timer.daemon = True
+    timer.start()
+    try:
+        yield watch
+    finally:
+        watch.solving = True
+        timer.cancel()
+        for number, handler in before.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,0 +1,87 @@
+"""A model with its data and options, in the form that is sent to workers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import isfinite
+from typing import TYPE_CHECKING
+
+from clsc.engines.checked import CheckedEngine
+from clsc.engines.embedded import EmbeddedEngine
+from clsc.engines.interface import Answer, Engine, Question
+from clsc.engines.structure import select, sparse_row, with_rows
+from clsc.errors import InputError
+from clsc.model.matrix import Matrix, Objective
+
+if TYPE_CHECKING:
+    from clsc.instance import Instance
+    from clsc.model import Model
+    from clsc.study.options import Limit
+
+
+@dataclass(frozen=True)
+class Problem:
+    objectives: tuple[str, ...]
+    solver: str
+    solver_options: dict[str, str]
+    matrix: Matrix | None  # with the user's bounds as rows; None if only AMPL reads the model
+    for_ampl: tuple[Model, Instance] | None = None
+
+    def open(self) -> LoadedProblem:
+        engine: Engine
+        if self.for_ampl:
+            from clsc.engines.ampl import AmplEngine
+
+            engine = AmplEngine(*self.for_ampl, self.objectives, self.solver, self.solver_options)
+        else:
+            assert self.matrix is not None
+            engine = EmbeddedEngine(self.matrix, self.objectives, self.solver, self.solver_options)
+        return LoadedProblem(CheckedEngine(engine, self.matrix))
+
+
+@dataclass
+class LoadedProblem:
+    engine: Engine
+
+    def handle(self, task: Question, stop: Callable[[], bool], note: Callable[[str], None]) -> Answer:
+        return self.engine.solve(task, stop)
+
+    def close(self) -> None:
+        self.engine.close()
+
+
+def bounded_matrix(matrix: Matrix, limits: list[Limit]) -> Matrix:
+    """A bound is a constraint of the model, so it also holds for an objective that is not among those chosen."""
+    rows = [
+        sparse_row(matrix.costs[k], lower - matrix.constants[k], upper - matrix.constants[k])
+        for name, lower, upper in limits
+        for k in select(matrix.objectives, [name])
+    ]
+    return with_rows(matrix, rows)
+
+
+def bounded_model(model: Model, limits: list[Limit]) -> Model:
+    """The same for AMPL, in whose text each objective is a variable."""
+    from clsc.engines.ampl_text import entry
+
+    declared = [Objective(name, declaration.maximize) for name, declaration in model.objectives.items()]
+    lines = []
+    for name, lower, upper in limits:
+        base, _, subscript = name.removesuffix("]").partition("[")
+        select(declared, [base])
+        if model.objectives[base].keys and not subscript:
+            raise InputError(f"--bound on {name}: with AMPL, bound each entry by itself, as in {name}[member].")
+        term = entry(base, tuple(map(_member, subscript.split(","))) if subscript else ())
+        for relation, value in ((">=", lower), ("<=", upper)):
+            if isfinite(value):
+                lines.append(f"subject to {model.prefix}given{len(lines)}: {term} {relation} {value!r};")
+    return replace(model, text="\n".join([model.text, *lines, ""])) if lines else model
+
+
+def _member(text: str) -> str | int | float:
+    text = text.strip()
+    try:
+        return int(text) if str(int(text)) == text else text
+    except ValueError:
+        return text.strip("'\"")

@@ -1,0 +1,140 @@
+"""One instance, from data to tables. A run does this once, and a sweep once per scenario."""
+
+from collections.abc import Callable, Iterable
+from contextlib import closing, suppress
+from dataclasses import dataclass, field, replace
+
+from clsc import methods
+from clsc.engines.structure import is_discrete, minimised_costs, step_of
+from clsc.engines.tighten import with_integer_bounds
+from clsc.errors import EngineError, InputError, NoSolutionError
+from clsc.instance import Instance, dat_text, validate
+from clsc.methods import exact, grid
+from clsc.methods.front import Front, Missing, Settings
+from clsc.methods.payoff import InfeasibleError
+from clsc.methods.search import Clock, Search, Traits
+from clsc.model import Model, translate
+from clsc.study import journal
+from clsc.study.crew import Crew, SolveLanes
+from clsc.study.executor import Note
+from clsc.study.options import Options
+from clsc.study.problem import Problem, bounded_matrix, bounded_model
+from clsc.study.tables import Tables, in_words, tabulate
+
+Progress = Callable[[str, int, int | None], None]
+LIGHT_NONZEROS = 100_000  # above this, HiGHS can be deaf to a stop for seconds, so only workers solve
+MAX_MISSING_LISTED = 200
+
+
+@dataclass
+class Findings:
+    status: str  # complete, partial, infeasible, unbounded or failed
+    tables: Tables
+    solves: int
+    message: str = ""  # why there is no result
+    notes: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
+
+
+class Solving:
+    """Making one finds every mistake in the input, before any folder is made or anything is solved."""
+
+    def __init__(self, model: Model, instance: Instance, options: Options, payoff_only: bool = False) -> None:
+        self.model, self.options = model, options
+        validation = validate(model, instance)
+        self.notes = list(dict.fromkeys([*model.notes, *instance.notes, *validation.notes]))
+        self.data = dat_text(model, instance)
+        self.matrix = None
+        # AMPL is the judge of what it can read; the matrix then serves only to check its answers.
+        with suppress(*([InputError] if options.engine == "ampl" else [])):
+            self.matrix = translate(model, self.data)
+        limits = options.limits()
+        self.problem = Problem(
+            *(options.objectives, options.solver, options.solver_options),
+            bounded_matrix(self.matrix, limits) if self.matrix else None,
+            (bounded_model(model, limits), instance) if options.engine == "ampl" else None,
+        )
+        self._loaded = self.problem.open()
+        try:
+            self.layout = self._loaded.engine.layout
+            names = [objective.name for objective in self.layout.objectives]
+            self.method = "payoff" if payoff_only else options.method_for(len(names))
+            self.weights = options.weights_for(names)
+            self._traits = self._find_traits(names)
+            self._settings = Settings(options.points, options.seed, options.generations, options.population)
+            if self.method == "exact":
+                exact.check_applies(names, self._traits)
+            elif self.method in ("augmecon2", "epsilon", "weighted"):
+                grid.check_size(len(names), self._settings)
+        except BaseException:
+            self.close()
+            raise
+
+    def _find_traits(self, names: list[str]) -> Traits:
+        if self.problem.matrix is None:
+            return Traits((0.0,) * len(names), (False,) * len(names), linear=False)
+        matrix = with_integer_bounds(self.problem.matrix)
+        costs, _ = minimised_costs(matrix, names)
+        steps = tuple(step_of(cost, matrix.integer) for cost in costs)
+        return Traits(steps, tuple(is_discrete(cost, matrix.integer) for cost in costs))
+
+    def close(self) -> None:
+        self._loaded.close()
+
+    def nothing_yet(self) -> Tables:
+        return self._tabulate(Front([None] * len(self.weights)), [])
+
+    def _tabulate(self, front: Front, gaps: list[float]) -> Tables:
+        return tabulate(self.model, self.layout, front, self._traits.discrete, gaps, self.weights)
+
+    def solve(
+        self, clock: Clock, earlier: Iterable[str], record: Note, progress: Progress | None = None, alone: bool = False
+    ) -> Findings:
+        """`earlier` are the journal's lines and `record` adds one. `alone` starts no workers, being in one already."""
+        light = self.matrix is None or len(self.matrix.value) <= LIGHT_NONZEROS
+        stay = alone or (self.options.width == 1 and self.options.engine != "ampl")
+        options = replace(self.options, scheduler=None) if alone else self.options
+        crew = Crew(self.problem, options, clock, self._loaded if light or alone else None, stay)
+        search = Search(self.layout, self._traits, SolveLanes(crew), clock, options.gap)
+        signature = journal.signature(self.layout)
+        for ask, reply in journal.decode(signature, earlier):
+            search.archive.add(ask, reply)
+        search.on_reply = lambda ask, reply: record(journal.encode(signature, ask, reply))
+        search.on_progress = progress or search.on_progress
+        try:
+            with closing(crew):
+                front = methods.solve(self.method, search, self._settings)
+        except InfeasibleError as error:
+            message = self._explain(min(clock.left, 2.0 if alone else 20.0)) or str(error)
+            return Findings("infeasible", self.nothing_yet(), search.solves, message)
+        except NoSolutionError as error:
+            return Findings("unbounded", self.nothing_yet(), search.solves, str(error))
+        except EngineError as error:
+            # The workers or the cluster are gone. What was found before still counts.
+            search.abandon()
+            front = methods.solve(self.method, search, self._settings)
+            front.missing.insert(0, Missing(str(error), what="the run ended early"))
+            if not front.points:
+                return Findings("failed", self.nothing_yet(), search.solves, str(error))
+        return self._findings(search, front)
+
+    def _findings(self, search: Search, front: Front) -> Findings:
+        if not front.points and (failures := search.archive.failures):
+            return Findings("failed", self.nothing_yet(), search.solves, f"The solver failed: {failures[0]}")
+        if self.method == "payoff":
+            front.points = []
+        gaps = search.archive.gaps([found.point for found in front.points])
+        if not search.gap and not front.heuristic:
+            gaps = [gap if found.trouble else 0.0 for found, gap in zip(front.points, gaps, strict=True)]
+        missing = [in_words(part, self.layout) for part in front.missing[:MAX_MISSING_LISTED]]
+        if len(front.missing) > len(missing):
+            missing.append(f"and {len(front.missing) - len(missing):,} more ranges")
+        status = "partial" if missing else "complete"
+        return Findings(status, self._tabulate(front, gaps), search.solves, notes=front.notes, missing=missing)
+
+    def _explain(self, seconds: float) -> str:
+        if self.matrix is None or not seconds:
+            return ""
+        from clsc.engines.diagnose import explain_infeasible
+
+        return explain_infeasible(self.model, self.matrix, self.options.limits(), seconds)
