@@ -221,6 +221,7 @@ def test_arcs_add_to_the_equality_that_replaces_the_objective():
         ("param q := 2 * y;", "depends on a variable"),
         ("var z > 0;", "Write >="),
         ("minimise g: y;", "Did you mean minimize?"),
+        ("param << 1;", "expected a name"),
         ("param diff;", "reserved word"),
         ("param s symbolic := 'open;", "is not closed"),
         ("/* never closed", "never closed"),

@@ -39,6 +39,7 @@ class Cursor:
         self.tree = tree
         self.tokens = [*tokens, Token("end", "", tokens[-1].end, tokens[-1].end)]
         self.at = 0
+        self.named = False  # past the statement's name, where AMPL's own operators may stand
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[min(self.at + ahead, len(self.tokens) - 1)]
@@ -63,7 +64,7 @@ class Cursor:
 
     def unexpected(self, wanted: str) -> Exception:
         token, source = self.peek(), self.tree.source
-        if token.text in _AMPL_SIGNS:
+        if token.text in _AMPL_SIGNS and self.named:
             return NotInTree(token.start, _AMPL_SIGNS[token.text])
         if token.text in _LOOK_ALIKES:
             return self.error(token.start, f"{token.text} is not AMPL. Write {_LOOK_ALIKES[token.text]}")

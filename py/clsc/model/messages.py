@@ -26,6 +26,8 @@ def explain(writer: MathProgWriter, failed: str | None, printed: str) -> ClscErr
     statement = tree.declared.get(_plain(writer, generating[-1])) if generating else None
     complaint = _COMPLAINT.search(printed)
     if failed is None or complaint is None:
+        if checking := re.search(r"^Checking \(line (\d+)\)(?!.*^Generating|.*^Checking)", printed, re.M | re.S):
+            return _death(f"{path}, line {checking[1]}: the check", printed)
         return _death(
             f"{tree.source.place(statement.start)}: {statement.name}" if statement else f"{path}: the model", printed
         )

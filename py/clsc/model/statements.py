@@ -45,6 +45,7 @@ class StatementParser(ExpressionParser):
             statement.flags.add("maximize")
         if kind != "check":
             statement.name = self._new_name()
+        self.named = True
         try:
             if kind == "ampl" and first.text != "arc":
                 raise NotInTree(first.start, f"a '{first.text}' declaration")
