@@ -80,7 +80,8 @@ class _Diagnosis:
 
         yield "These conditions cannot all hold:"
         detailed, named = self._by_family(conflict.rows), []
-        if len(detailed) > SHOWN:  # what an objective can reach depends on most of the model
+        if len(detailed) > (3 if system.is_limit[conflict.rows].any() else SHOWN):
+            # What an objective can reach depends on most of the model.
             telling = system.is_limit if system.is_limit[conflict.rows].any() else system.has_data
             named = [self._pattern(family, rows) for family, rows in detailed if not telling[rows].any()]
             detailed = [(family, rows) for family, rows in detailed if telling[rows].any()]
@@ -153,7 +154,8 @@ class _Diagnosis:
             if isinstance(cure, Cure) and cure.amounts.any():
                 found.append(cure)
         if found:
-            yield "The least change that cures it:" if len(found) == 1 else "Any one of these least changes cures it:"
+            least = "least " if all(cure.least for cure in found) else ""
+            yield f"This {least}change cures it:" if len(found) == 1 else f"Any one of these {least}changes cures it:"
             for cure in found[:SHOWN]:
                 yield from self._changes(cure)
             if short_of_time:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from math import inf
 from typing import Literal
@@ -237,15 +238,29 @@ def _minimise(
     integer: Flags,
     seconds: float,
 ) -> Outcome:
-    if seconds <= 0:
-        return Outcome(Status.LIMIT)
-    rows = sparse.csr_array(rows)
-    # At the usual tolerance, a big-M row leaks enough to hide a conflict.
-    backend = HighsBackend(
-        Rows(rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data, integer),
-        {"mip_feasibility_tolerance": "1e-9"},
-    )
-    try:
-        return backend.solve(Program(cost, 0.0, *column_bounds, *row_bounds, time_limit=seconds))
-    finally:
-        backend.close()
+    deadline, rows = time.monotonic() + seconds, sparse.csr_array(rows)
+
+    def solve(whole: Flags, bounds: tuple[Floats, Floats], start: Floats | None = None) -> Outcome:
+        if (left := deadline - time.monotonic()) <= 0:
+            return Outcome(Status.LIMIT)
+        # At the usual tolerance, a big-M row leaks enough to hide a conflict.
+        backend = HighsBackend(
+            Rows(rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data, whole),
+            {"mip_feasibility_tolerance": "1e-9"},
+        )
+        with closing(backend):
+            return backend.solve(Program(cost, 0.0, *bounds, *row_bounds, start=start, time_limit=left))
+
+    # Opening every site that the relaxation touches often settles it, long before HiGHS has presolved a large MIP.
+    relaxed = solve(np.zeros_like(integer), column_bounds)
+    if not integer.any() or relaxed.status is Status.INFEASIBLE:
+        return relaxed
+    rounded = None
+    if relaxed.status is Status.OPTIMAL and relaxed.solution is not None:
+        up = np.ceil(relaxed.solution - 1e-12).clip(*column_bounds)
+        fixed = np.where(integer, up, column_bounds[0]), np.where(integer, up, column_bounds[1])
+        rounded = solve(np.zeros_like(integer), fixed).solution
+        if rounded is not None and cost @ rounded <= (cost @ relaxed.solution) * (1 + 1e-10):
+            return Outcome(Status.OPTIMAL, rounded)
+    outcome = solve(integer, column_bounds, rounded)
+    return Outcome(Status.FEASIBLE, rounded) if outcome.solution is None and rounded is not None else outcome
