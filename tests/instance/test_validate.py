@@ -107,6 +107,10 @@ def test_every_entry_that_the_model_reads_is_reported(use):
     assert "no value for far[a,a], far[b,b]." in problems(SPARSE + use, SPARSE_DATA)
 
 
+def test_an_entry_that_cannot_be_computed_does_no_harm_unless_it_is_used():
+    assert checked("param b {i in 0..1} := 1 / i; param c := 1 / 0; var x >= b[1];").col_lower[0] == 1
+
+
 def test_a_blank_cell_is_named(write):
     model = model_of("set S; param cost {S}; var x {s in S} <= cost[s];")
     instance = load_instance(model, [write("tables/S.csv", "S,cost\na,1\nb,\n").parent])
@@ -125,6 +129,12 @@ def test_a_blank_cell_is_named(write):
         ("set A; set B {A} within A;", "set A := x; set B[x] := y;", "y is not in A"),
         ("set A; set B {A}; var v {a in A, B[a]};", "set A := x y; set B[x] := 1;", "no value for B[y]"),
         ("param a;\ncheck: 1 / a > 0;", "param a := 0;", "line 2: in this check, division by zero"),
+        (
+            "param a {1..3};\nparam b {i in 1..3} := 1 / a[i];\nvar x; c {i in 2..3}: x >= b[i];",
+            "param a := 1 0 2 4 3 0;",
+            "plan.mod, line 2: in b[3], division by zero",
+        ),
+        ("param a;\nparam b := log(a);\nvar x >= b;", "param a := 0;", "line 2: in b, log(a) has no value for 0"),
         ("param a; var x; minimize f: <<a; 1, 2>> x;", "", "no value for the parameter a"),
     ],
 )

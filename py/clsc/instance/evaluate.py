@@ -59,11 +59,14 @@ class Evaluator(Compiler):
         if expression is None:
             raise Missing(name, key)
         self.check_size(statement)
-        with located(statement):
+        try:
             value = self.formula(expression)(bound)
             if statement.kind == "set":
                 return self._in_order(statement, bounded(value))
             return value if "symbolic" in statement.flags else number(value)
+        except Exception:
+            with located(statement, key):  # entered only now, since this runs for every entry
+                raise
 
     def _in_order(self, statement: Statement, members: Members) -> Members:
         if not statement.ordered_by:
@@ -131,7 +134,7 @@ def bindings(statement: Statement, key: Key) -> Bindings:
 
 
 @contextmanager
-def located(statement: Statement) -> Iterator[None]:
+def located(statement: Statement, key: Key = ()) -> Iterator[None]:
     """Tie a failure to the innermost statement in which it happened."""
     try:
         try:
@@ -147,7 +150,7 @@ def located(statement: Statement) -> Iterator[None]:
     except Mistake as mistake:
         if mistake.position is None:
             mistake.position = statement.start
-            mistake.args = (f"in {statement.name or 'this check'}, {mistake}",)
+            mistake.args = (f"in {shown_entry(statement.name, key) or 'this check'}, {mistake}",)
         raise
 
 

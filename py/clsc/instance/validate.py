@@ -57,6 +57,7 @@ class _Validator:
         self.source = self.evaluator.tree.source
         self.problems = list(instance.problems)
         self.result = Validation(notes=list(instance.notes))
+        self.faulty: set[str] = set()  # those with an entry that cannot be computed
         self.needed: Mapping[str, Collection[Key]] = {}  # the entries of those gaps that the model uses
         self.gaps: dict[str, int] = {}  # how many entries have neither data nor a default
 
@@ -68,7 +69,7 @@ class _Validator:
                 self._declaration(statement)
             elif statement.kind == "check" and statement.understood:
                 self._report(statement, self._failures(statement))
-        if self.gaps:
+        if self.gaps or self.faulty:
             self._missing()
 
     @contextmanager
@@ -138,10 +139,10 @@ class _Validator:
     def _derived(self, statement: Statement, keys: Collection[Key], given: Mapping[Key, Any]) -> dict[Key, Any]:
         """The computed and defaulted entries that there is something to check about.
 
-        Like the engines, this passes over an entry that cannot be computed: the model may never use it.
+        An entry that cannot be computed is a problem only if the model uses it, which is settled at the end.
         """
-        restrictions = [value for word, value in statement.attributes if word not in (":=", "default")]
-        if statement.kind == "param" and not restrictions and not statement.flags - {"symbolic"}:
+        restricted = statement.flags - {"symbolic"} or {word for word, _ in statement.attributes} - {":=", "default"}
+        if statement.kind == "param" and not restricted and not any(map(_can_fail, statement.walk())):
             return {}
         absent: Iterable[Key] = (key for key in keys if key not in given)
         if statement.kind == "param" and not any(value.free for _, value in statement.attributes):
@@ -151,8 +152,9 @@ class _Validator:
             try:
                 derived[key] = self.evaluator.lookup(statement.name, key)
             except Mistake as mistake:
-                if isinstance(mistake, TooLarge) or not statement.domain:
+                if isinstance(mistake, TooLarge):
                     raise
+                self.faulty.add(statement.name)
             except Missing:
                 pass
         return derived
@@ -186,7 +188,10 @@ class _Validator:
         return words + f"\n    ... and {len(tracer.read) - 6:,} more values" * (len(tracer.read) > 6)
 
     def _missing(self) -> None:
-        needed = self.needed = Needs(self.evaluator, set(self.gaps)).found
+        needs = Needs(self.evaluator, {*self.gaps, *self.faulty})
+        needed = self.needed = needs.found
+        for mistake, user in needs.mistakes.values():
+            self.problems.append(str(self.evaluator.failure(mistake, user)))
         for name, count in self.gaps.items():
             statement = self.evaluator.tree.declared[name]
             given = self.instance.params.get(name) or self.instance.sets.get(name)
@@ -234,6 +239,13 @@ class _Validator:
         place = self.instance.place(name, near)
         cure = f"Add {'it' if count == 1 else 'them'}, or give {name} a default ({declared})"
         return f"{f'near {place}' if place else declared}: no value for {listed}. {cure}"
+
+
+def _can_fail(node: Node) -> bool:
+    """True of a division, a function or a computed subscript. GLPK would blame the constraint that uses them."""
+    if node.op == "name":
+        return any(arg.op != "dummy" for arg in node.args)
+    return node.op in ("call", "order", "power") or (node.op == "chain" and not {"/", "div"}.isdisjoint(node.value))
 
 
 class _Tracer(Evaluator):

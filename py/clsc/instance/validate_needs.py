@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from clsc.instance.evaluate import Evaluator, bindings, located
-from clsc.instance.evaluate_values import Bindings, Missing, TooLarge, Unsettled
+from clsc.instance.evaluate_values import Bindings, Missing, Mistake, TooLarge, Unsettled
 from clsc.model.syntax import Node, Statement
 from clsc.model.types import Key
 
@@ -11,11 +11,12 @@ Visit = Callable[[Bindings], object]
 
 
 class Needs:
-    """Runs through only those parts of the model that lead to a set or parameter with gaps in its data."""
+    """Runs through only those parts of the model that lead to a set or parameter with gaps in its values."""
 
     def __init__(self, evaluator: Evaluator, gapped: set[str]) -> None:
         self.evaluator = evaluator
         self.found: dict[str, dict[Key, Statement]] = {}  # each missing entry, with the first statement to need it
+        self.mistakes: dict[int, tuple[Mistake, Statement]] = {}  # the first at each place in the model
         self._leading = set(gapped)
         self._definitions: dict[str, Visit | None] = {}
         self._seen: set[tuple[str, Key]] = set()
@@ -58,8 +59,11 @@ class Needs:
             self.found.setdefault(missing.name, {}).setdefault(missing.key, self._user)
         except TooLarge:
             raise
+        except Mistake as mistake:
+            if mistake.position is not None:  # translation reports the others
+                self.mistakes.setdefault(mistake.position, (mistake, self._user))
         except Unsettled:
-            pass  # translation reports it
+            pass
         return None
 
     def _all(self, nodes: list[Node] | tuple[Node, ...]) -> Visit | None:
