@@ -1,8 +1,10 @@
 """The AMPL engine's result codes and error paths, against a stand-in. None of this has AMPL itself behind it."""
 
+import csv
 import os
 import shutil
 import subprocess
+import sys
 from math import inf
 
 import amplpy
@@ -213,3 +215,23 @@ def test_the_real_amplpy_without_ampl_gives_one_quiet_error(capfd):
 
 def test_a_real_variable_has_the_one_method_that_the_stand_in_does_not_check():
     assert callable(amplpy.Variable.num_instances)
+
+
+def run_clsc(*arguments):
+    command = [sys.executable, "-c", "from clsc.cli import main; main()", "run", *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+
+def test_a_whole_run_with_workers_gives_the_papers_front(ampl, tmp_path):
+    result = run_clsc("green_sourcing", "--engine", "ampl", "--points", "9", "--workers", "2", "--out", "out")
+    assert result.returncode == 0, result.stderr
+    assert '"ampl"' in (tmp_path / "out" / "run.json").read_text()
+    with (tmp_path / "out" / "front.csv").open() as file:
+        points = [(float(row["profit"]), float(row["greenness"])) for row in csv.DictReader(file)]
+    assert len(points) == 9
+    assert (*points[0], *points[-1]) == pytest.approx((12_719_920, 36_338_400, 510_000, 63_900_000))  # its Table 5
+
+
+def test_an_infeasible_run_is_explained_under_ampl_too(ampl):
+    result = run_clsc("multi_period", "power_outlet_as_printed", "--engine", "ampl")
+    assert result.returncode == 3 and "by 120" in result.stderr

@@ -37,7 +37,7 @@ def explain(text, limits=(), seconds=30):
 def test_the_outlet_as_printed_lacks_120_of_retailer_capacity_in_period_2():
     model = read_model(find_model("multi_period"))
     text = explain_infeasible(model, matrix_of(model, load_instance(model, ["power_outlet_as_printed"])), (), 30)
-    headline = text.splitlines()[0]
+    headline = text.splitlines()[1]
     assert "PERIODS = 2" in headline and headline.endswith("by 120.")
     assert headline.index("Demand") < headline.index("(880)") < headline.index("Retailer") < headline.index("(760)")
     assert model.constraints["Meet_Demand"].description in text
@@ -48,6 +48,7 @@ def test_the_outlet_as_printed_lacks_120_of_retailer_capacity_in_period_2():
 def test_a_conflict_has_comments_lines_indices_and_nothing_else():
     text = explain(NETWORK.format(first=15, second=23))
     assert text.startswith(
+        "The model is infeasible.\n"
         "For PERIODS = 2, what is required by Demand[2] (23) exceeds what is allowed by Capacity[*,2] (20) by 3."
     )
     assert "Capacity (plan.mod, line 9): A site ships only if it is open." in text
@@ -120,7 +121,7 @@ def test_tiny_coefficients_and_rows_without_variables():
 
 
 def test_no_conflict_is_invented():
-    assert explain(NETWORK.format(first=15, second=10)).startswith("No conflict was found")
+    assert "no conflict was found" in explain(NETWORK.format(first=15, second=10))
 
 
 @pytest.mark.parametrize("seconds", [0, 0.3])

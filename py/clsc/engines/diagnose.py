@@ -34,13 +34,17 @@ class _Diagnosis:
     def lines(self) -> Iterator[str]:
         system = self._system
         rows, integer = np.arange(len(system.right)), system.matrix.integer
-        blame_limits = False
+        headline, blame_limits = "The model is infeasible.", False
         if system.is_limit.any():
+            headline = "The model, with --bound, is infeasible."
             without = system.feasible(rows[~system.is_limit], integer, self._left() / 3)
             blame_limits = without is True
             if without is False:
                 rows = rows[~system.is_limit]
-                yield "The model is infeasible even without --bound, which is left aside below."
+                headline = "The model is infeasible even without --bound, which is left aside below."
+            elif without:
+                headline = "The model has solutions, but none within --bound, which makes it infeasible."
+        yield headline
 
         conflict = None
         if system.feasible(rows, np.zeros_like(integer), self._left() / 2) is False:
@@ -51,12 +55,10 @@ class _Diagnosis:
             return
         elif verdict:
             yield (
-                "No conflict was found: HiGHS, asked only for a solution, finds one. The model is at the edge of the "
+                "But no conflict was found: HiGHS, asked only for a solution, finds one. It is at the edge of the "
                 "solvers' tolerances; make its big-M numbers smaller, or bring its units closer together."
             )
             return
-        if blame_limits:
-            yield "The model has solutions, but none within --bound."
         # Where a --bound is to blame, the value that can be reached says more than the conflict does.
         conflict = conflict or system.pare(rows, self._left() / (8 if blame_limits else 2), entries=not blame_limits)
         yield from self._conflict(conflict)
