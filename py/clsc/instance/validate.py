@@ -39,11 +39,10 @@ def validate(model: Model, instance: Instance) -> Validation:
     except TooLarge as error:
         validator.problems.append(str(validator.evaluator.failure(error, validator.evaluator.tree.statements[0])))
     problems = list(dict.fromkeys(validator.problems))
-    if len(problems) == 1 and not instance.notes:
-        raise InputError(problems[0])
     if problems:
-        lines = [f"{len(problems)} problem{'s' * (len(problems) > 1)} in the data for {model.name}:"]
-        lines += [f"  {problem}" for problem in problems[:_SHOWN]]
+        lines = problems[:1]
+        if len(problems) > 1:
+            lines = [f"Problems in the data for {model.name}:", *(f"  {problem}" for problem in problems[:_SHOWN])]
         lines += [f"  ... and {len(problems) - _SHOWN:,} more"] * (len(problems) > _SHOWN)
         lines += [f"Note: {note}" for note in instance.notes[:_SHOWN_EACH]]  # an ignored sheet often explains a gap
         raise InputError("\n".join(lines))
