@@ -35,7 +35,7 @@ param disassembly_cost {PRODUCTS, LINES, DISASSEMBLERS} >= 0;  # $ per unit, wit
 param delivery_cost {PRODUCTS, PLANTS, CUSTOMERS} >= 0;        # $ per unit shipped to a customer (c mak)
 param return_cost {PRODUCTS, CUSTOMERS, DISASSEMBLERS} >= 0;   # $ per unit shipped to disassembly (c mkl)
 param reuse_cost {PARTS, DISASSEMBLERS, PLANTS} >= 0;          # $ per like-new part shipped to a plant (c pla)
-param scrap_cost {PARTS, MATERIALS, DISASSEMBLERS};            # $ per part sent to e-recycling; below 0 if it sells (c pgl)
+param scrap_cost {PARTS, MATERIALS, DISASSEMBLERS};            # $ per part recycled; below 0 if it sells (c pgl)
 param discard_cost {PRODUCTS, CUSTOMERS};                      # $ per whole unit sent to e-recycling (c e)
 
 param supplier_capacity {PARTS, RELIABILITIES, MATERIALS, SUPPLIERS} >= 0;  # parts (C prgs)
@@ -159,8 +159,8 @@ subject to Disassembler_Output {p in PARTS, r in RELIABILITIES, g in MATERIALS, 
 
 # (9) The like-new share depends on the part's reliability and on the product's design.
 subject to Reuse_Yield {p in PARTS, r in RELIABILITIES, g in MATERIALS, l in DISASSEMBLERS}:
-    sum {a in PLANTS} Reuse[p,r,g,l,a]
-        = part_yield[p,r] * sum {m in PRODUCTS, d in LINES} line_yield[m,d] * parts_per_unit[p,r,g,m] * Disassemble[m,d,l];
+    sum {a in PLANTS} Reuse[p,r,g,l,a] = part_yield[p,r]
+        * sum {m in PRODUCTS, d in LINES} line_yield[m,d] * parts_per_unit[p,r,g,m] * Disassemble[m,d,l];
 
 # (11) A supplier sells only if it is selected, and within its capacity.
 subject to Supplier_Limit {p in PARTS, r in RELIABILITIES, g in MATERIALS, s in SUPPLIERS}:

@@ -37,15 +37,15 @@ param remanufacturing_capacity {PLANTS} >= 0;      # units remanufactured (h4)
 
 param delivery_time {WAREHOUSES, CUSTOMERS, MODES} >= 0;       # time units (dt)
 param collection_time {CUSTOMERS, DISASSEMBLERS, MODES} >= 0;  # time units (ct)
-param delivery_deadline >= 0;                                  # longest delivery that is on time, in time units (Res f)
-param collection_deadline >= 0;                                # longest collection that is on time, in time units (Res r)
+param delivery_deadline >= 0;                                  # longest on-time delivery, time units (Res f)
+param collection_deadline >= 0;                                # longest on-time collection, time units (Res r)
 param forward_weight >= 0, <= 1;                               # share of responsiveness that deliveries make up (rho)
 
 param product_demand {p in PRODUCTS} := sum {c in CUSTOMERS} demand[c,p];  # units
 param total_demand := sum {p in PRODUCTS} product_demand[p];               # units
 param total_returns := return_rate * total_demand;                         # units
 
-param warehouse_room {w in WAREHOUSES} := min(warehouse_capacity[w], total_demand);  # units of capacity that can be used
+param warehouse_room {w in WAREHOUSES} := min(warehouse_capacity[w], total_demand);  # usable capacity, units
 
 # Responsiveness is a share of total demand, so there must be some.
 check: total_demand > 0;
@@ -57,7 +57,7 @@ var Open_Disassembler {DISASSEMBLERS} binary;  # 1 if the disassembly centre is 
 var Supply {PRODUCTS, PLANTS, WAREHOUSES, MODES} >= 0;         # units shipped (q); flow: PLANTS -> WAREHOUSES
 var Deliver {PRODUCTS, WAREHOUSES, CUSTOMERS, MODES} >= 0;     # units delivered (u); flow: WAREHOUSES -> CUSTOMERS
 var Collect {PRODUCTS, CUSTOMERS, DISASSEMBLERS, MODES} >= 0;  # units returned (w); flow: CUSTOMERS -> DISASSEMBLERS
-var Recover {PRODUCTS, DISASSEMBLERS, PLANTS, MODES} >= 0;     # units to remanufacture (y); flow: DISASSEMBLERS -> PLANTS
+var Recover {PRODUCTS, DISASSEMBLERS, PLANTS, MODES} >= 0;     # units recovered (y); flow: DISASSEMBLERS -> PLANTS
 
 var Fixed_Cost;           # opening sites, money (TFC)
 var Variable_Cost;        # making, handling, collecting, disassembling and remanufacturing, money (TVC)
@@ -165,4 +165,5 @@ subject to Enough_Room:
 # As many warehouses are open as total demand takes when the largest are filled first.
 subject to Enough_Warehouses {w in WAREHOUSES: warehouse_room[w] > 0}:
     sum {v in WAREHOUSES} Open_Warehouse[v] >= ceil(
-        (total_demand - sum {v in WAREHOUSES} max(warehouse_room[v] - warehouse_room[w], 0)) / warehouse_room[w] - 1e-6);
+        (total_demand - sum {v in WAREHOUSES} max(warehouse_room[v] - warehouse_room[w], 0))
+        / warehouse_room[w] - 1e-6);

@@ -23,8 +23,15 @@ set TREATERS := REPROCESSORS union DISPOSERS;                      # sites that 
 set HANDLERS := CANDIDATES union TREATERS;                         # sites that products pass through
 set FACILITIES := SUPPLIERS union PLANTS union HANDLERS;           # sites with a capacity
 
+set ORIGINS := SUPPLIERS union PLANTS union CANDIDATES union REPROCESSORS;  # sites that vehicles leave from
+
+# sites that vehicles go to
+set DESTINATIONS := PLANTS union WAREHOUSES union DISTRIBUTORS union CUSTOMERS union TREATERS union REUSE_MARKETS
+    union SECONDARY_CHAINS;
+
 # pairs of sites between which vehicles run (x, y)
-set LANES := (SUPPLIERS cross PLANTS) union (PLANTS cross WAREHOUSES) union (WAREHOUSES cross DISTRIBUTORS)
+set LANES within {ORIGINS, DESTINATIONS} :=
+    (SUPPLIERS cross PLANTS) union (PLANTS cross WAREHOUSES) union (WAREHOUSES cross DISTRIBUTORS)
     union (DISTRIBUTORS cross CUSTOMERS) union (COLLECTORS cross (TREATERS union REUSE_MARKETS union SECONDARY_CHAINS))
     union (REPROCESSORS cross (PLANTS union REUSE_MARKETS));
 
@@ -63,13 +70,12 @@ param material_price {SUPPLIERS, MATERIALS} >= 0;  # money per unit (pc)
 param production_cost {PLANTS, PRODUCTS} >= 0;     # money per unit made (mc)
 param handling_cost {HANDLERS, PRODUCTS} >= 0;     # money per unit received (vc)
 param vehicle_rent {VEHICLES} >= 0;                # money per vehicle (cp)
-
-param trip_cost {(origin, destination) in LANES, VEHICLES} >= 0;    # money per vehicle (c)
-param trip_impact {(origin, destination) in LANES, VEHICLES} >= 0;  # impact points per vehicle (et)
+param trip_cost {LANES, VEHICLES} >= 0;            # money per vehicle (c)
 
 param opening_impact {CANDIDATES} >= 0;           # impact points to open the site (eo)
 param production_impact {PLANTS, PRODUCTS} >= 0;  # impact points per unit made (eo pa)
 param treatment_impact {TREATERS} >= 0;           # impact points per unit reprocessed or disposed of (eo n, eo l)
+param trip_impact {LANES, VEHICLES} >= 0;         # impact points per vehicle (et)
 
 param opening_jobs {CANDIDATES} >= 0;                # jobs from opening the site (fj)
 param production_jobs {PLANTS, PRODUCTS} >= 0;       # jobs when the units made equal the capacity (vj pa)
@@ -92,7 +98,8 @@ param return_volume := sum {j in CUSTOMERS, a in PRODUCTS} product_volume[a] * r
 param product_demand {a in PRODUCTS} := sum {j in CUSTOMERS} demand[j,a];                       # units
 
 # volume of the raw material that all the demand takes
-param raw_volume := sum {a in PRODUCTS, c in MATERIALS} material_volume[c] * materials_per_unit[a,c] * product_demand[a];
+param raw_volume :=
+    sum {a in PRODUCTS, c in MATERIALS} material_volume[c] * materials_per_unit[a,c] * product_demand[a];
 
 var Select_Supplier {SUPPLIERS} binary;  # 1 if the supplier is used (sigma)
 var Open {CANDIDATES} binary;            # 1 if the warehouse, distributor or collector is open (y)
@@ -100,7 +107,7 @@ var Open {CANDIDATES} binary;            # 1 if the warehouse, distributor or co
 # 1 if the distributor serves the customer; only under single sourcing
 var Assign {i in DISTRIBUTORS, j in CUSTOMERS: single_sourcing = 1} binary;
 
-var Trips {(origin, destination) in LANES, v in VEHICLES} integer, >= 0, <= fleet_size[v];  # vehicles on the lane (N)
+var Trips {LANES, v in VEHICLES} integer, >= 0, <= fleet_size[v];  # vehicles on the lane (N)
 
 var Make {PLANTS, PRODUCTS} >= 0;      # units made (H)
 var Handle {HANDLERS, PRODUCTS} >= 0;  # units that the site receives
@@ -112,7 +119,7 @@ var Deliver {DISTRIBUTORS, CUSTOMERS, PRODUCTS} >= 0;       # units delivered (S
 var Collect {CUSTOMERS, COLLECTORS, PRODUCTS} >= 0;         # units returned (SM); flow: CUSTOMERS -> COLLECTORS
 var Repair {COLLECTORS, REUSE_MARKETS, PRODUCTS} >= 0;      # units repaired (SM); flow: COLLECTORS -> REUSE_MARKETS
 var Reprocess {COLLECTORS, REPROCESSORS, PRODUCTS} >= 0;    # units to reprocess (SM); flow: COLLECTORS -> REPROCESSORS
-var Recycle {COLLECTORS, SECONDARY_CHAINS, PRODUCTS} >= 0;  # units to recycle (SM); flow: COLLECTORS -> SECONDARY_CHAINS
+var Recycle {COLLECTORS, SECONDARY_CHAINS, PRODUCTS} >= 0;  # units recycled (SM); flow: COLLECTORS -> SECONDARY_CHAINS
 var Dispose {COLLECTORS, DISPOSERS, PRODUCTS} >= 0;         # units disposed of (SM); flow: COLLECTORS -> DISPOSERS
 var Recover {REPROCESSORS, PLANTS, PRODUCTS} >= 0;          # units recovered (SM); flow: REPROCESSORS -> PLANTS
 var Resell {REPROCESSORS, REUSE_MARKETS, PRODUCTS} >= 0;    # units resold (SM); flow: REPROCESSORS -> REUSE_MARKETS

@@ -98,7 +98,7 @@ var Open_Processor {PROCESSORS, PARTS} binary;        # 1 if the processing cent
 var Open_Recycler {RECYCLERS, PARTS} binary;          # 1 if the recycling centre is open for the part (lambda)
 
 var To_Disassembler {COLLECTORS, DISASSEMBLERS, PRODUCTS} >= 0;  # products (Phi); flow: COLLECTORS -> DISASSEMBLERS
-var Bypass {COLLECTORS, PROCESSORS, PRODUCTS} >= 0;              # whole products (delta); flow: COLLECTORS -> PROCESSORS
+var Bypass {COLLECTORS, PROCESSORS, PRODUCTS} >= 0;              # products (delta); flow: COLLECTORS -> PROCESSORS
 var To_Processor {DISASSEMBLERS, PROCESSORS, PARTS} >= 0;        # parts (G); flow: DISASSEMBLERS -> PROCESSORS
 var To_Plant {PROCESSORS, PLANTS, PARTS} >= 0;                   # parts (Q); flow: PROCESSORS -> PLANTS
 var To_Recycler {PROCESSORS, RECYCLERS, PARTS} >= 0;             # parts (S); flow: PROCESSORS -> RECYCLERS
@@ -157,7 +157,8 @@ subject to Sum_Operating_Cost:
 
 # (2) A returning centre ships to disassembly only if it is open, and within its capacity.
 subject to Collector_Apart_Limit {i in COLLECTORS, p in PRODUCTS}:
-    sum {j in DISASSEMBLERS} To_Disassembler[i,j,p] <= min(collector_capacity[i,p], apart_need[p]) * Open_Collector[i,p];
+    sum {j in DISASSEMBLERS} To_Disassembler[i,j,p]
+        <= min(collector_capacity[i,p], apart_need[p]) * Open_Collector[i,p];
 
 # (3) The same for the products that it ships whole.
 subject to Collector_Whole_Limit {i in COLLECTORS, p in PRODUCTS}:
@@ -185,7 +186,8 @@ subject to Processor_Limit {k in PROCESSORS, m in PARTS}:
 
 # (10) A recycling centre ships only if it is open, and within its capacity.
 subject to Recycler_Limit {r in RECYCLERS, m in PARTS}:
-    sum {w in MATERIAL_CENTRES} To_Material[r,w,m] <= min(recycler_capacity[r,m], material_need[m]) * Open_Recycler[r,m];
+    sum {w in MATERIAL_CENTRES} To_Material[r,w,m]
+        <= min(recycler_capacity[r,m], material_need[m]) * Open_Recycler[r,m];
 
 # Tightens (10) for each material centre.
 subject to Material_Link {r in RECYCLERS, w in MATERIAL_CENTRES, m in PARTS}:
