@@ -9,8 +9,6 @@ from math import inf
 
 from clsc.methods.records import Design, Point
 
-FAR = 2.0  # beyond the end of the front
-
 
 @dataclass(frozen=True)
 class Vertex:
@@ -63,7 +61,7 @@ class Envelope:
     def add(self, design: Design, curve: list[Vertex]) -> None:
         """Where the new curve only ties, the old one stays."""
         new = [Piece(a.x, b.x, a, b, design) for a, b in pairwise(curve)]
-        new.append(Piece(curve[-1].x, max(FAR, curve[-1].x), curve[-1], curve[-1], design))
+        new.append(Piece(curve[-1].x, inf, curve[-1], curve[-1], design))
         old, merged = self._pieces, []
         i = j = 0
         for left, right in pairwise(sorted({x for piece in old + new for x in (piece.left, piece.right)})):

@@ -72,8 +72,7 @@ def table(search: Search, share: float) -> Front:
         search.expected = (count * (count + 1) / 2 - k) / share
         search.on_progress("Payoff table", k, 2 * count)
         reply = yield Ask(unit_vector(count, k), search.free)
-        if reply.status == Status.INFEASIBLE:
-            raise InfeasibleError("The model is infeasible: no solution meets all its constraints.")
+        _check_feasible(reply)  # at once: the other objectives would only prove it again
         return reply
 
     def row(k: int) -> Job[Found | Reply]:
@@ -83,13 +82,7 @@ def table(search: Search, share: float) -> Front:
         return (yield from in_stages(search, scale, k, others, search.free, firsts[k]))
 
     firsts = search.gather(map(alone, range(count)))
-    for name, reply in zip(names, firsts, strict=True):
-        if reply.status == Status.UNBOUNDED:
-            culprit = reply.message or "some variable"
-            raise UnboundedError(
-                f"The objective {name} is unbounded: {culprit} can run away, improving it without end. "
-                "Give that variable a bound, or add the constraint that should limit it."
-            )
+    check_solvable(search, firsts)
     rows: list[Found | Reply] = list(firsts)
     points = []
     if any(reply.point for reply in firsts):
@@ -100,3 +93,20 @@ def table(search: Search, share: float) -> Front:
     missing = [Missing(r.trouble, what=what.format(name)) for name, r in zip(names, rows, strict=True) if r.trouble]
     payoff = [item if isinstance(item, Found) else None for item in rows]
     return Front(payoff, points, missing, unreached=payoff.count(None))
+
+
+def _check_feasible(reply: Reply) -> None:
+    if reply.status == Status.INFEASIBLE:
+        raise InfeasibleError("The model is infeasible: no solution meets all its constraints.")
+
+
+def check_solvable(search: Search, replies: list[Reply]) -> None:
+    """Raise if the replies for the objectives, each alone, show that there is no front."""
+    for objective, reply in zip(search.layout.objectives, replies, strict=True):
+        _check_feasible(reply)
+        if reply.status == Status.UNBOUNDED:
+            culprit = reply.message or "some variable"
+            raise UnboundedError(
+                f"The objective {objective.name} is unbounded: {culprit} can run away, improving it without end. "
+                "Give that variable a bound, or add the constraint that should limit it."
+            )

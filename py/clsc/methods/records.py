@@ -50,7 +50,7 @@ class Ask:
     weights: Vector
     upper: Vector
     design: Design | None = None  # fixes every integer
-    rough: bool = False  # the design fixes only the binaries, and a short search settles the other integers
+    rough: bool = False  # a short search will do; a design then fixes only the binaries
     excluded: tuple[tuple[int, ...], ...] = ()
     cutoff: float = inf
 

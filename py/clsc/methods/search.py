@@ -69,7 +69,7 @@ class Search:
         self.on_progress: Callable[[str, int, int | None], None] = lambda stage, done, total: None
         self._lanes = lanes
         self._allowed: dict[Ask, float] = {}  # the time that each was last given
-        self._running: dict[Future[Answer], tuple[Ask, Point | None]] = {}
+        self._running: dict[Future[Answer], tuple[Ask, Point | None, float]] = {}
         self._waiting: dict[Ask, list[Job[Any]]] = {}
 
     @property
@@ -89,8 +89,8 @@ class Search:
                 return
             self._lanes.wait(self._running)
             for future in [future for future in self._running if future.done()]:
-                ask, start = self._running.pop(future)
-                reply = self._record(ask, future.result(), start)
+                ask, start, due = self._running.pop(future)
+                reply = self._record(ask, future.result(), start, due)
                 for job in self._waiting.pop(ask):
                     self._advance(job, reply)
 
@@ -126,11 +126,12 @@ class Search:
             reply = self.archive.replies.get(ask)
             if reply and (reply.settled or (ask.rough and reply.message == _ENOUGH)):
                 continue
-            start = self.archive.best(ask.weights, ask.upper) if ask.unrestricted else None
+            start = self.archive.best(ask.weights, ask.upper) if ask.unrestricted and not ask.rough else None
             if seconds := self._allowance(ask, reply):
                 self._allowed[ask] = seconds
                 self._waiting[ask] = [job]
-                self._running[self._lanes.submit(self._question(ask, start, seconds))] = ask, start
+                due = time.monotonic() + seconds
+                self._running[self._lanes.submit(self._question(ask, start, seconds))] = ask, start, due
                 return
             reply = _at_least(ask, reply or Reply(Status.LIMIT), start)
 
@@ -151,13 +152,16 @@ class Search:
         if ask.design is not None:
             columns = np.flatnonzero(self.layout.binary if ask.rough else self.layout.integer)
             question = replace(question, fixed=dict.fromkeys(columns.tolist(), 0.0) | dict(ask.design))
-            return replace(question, gap=max(self.gap, ROUGH_GAP), nodes=ROUGH_NODES) if ask.rough else question
+        if ask.rough:
+            return replace(question, gap=max(self.gap, ROUGH_GAP), nodes=ROUGH_NODES)
+        if ask.design is not None:
+            return question
         if start and self.layout.integer.any():
             solution = start.dense(len(self.layout.integer))
             question = replace(question, start=solution, start_value=_value(ask, start))
         return replace(question, gap=self.gap)
 
-    def _record(self, ask: Ask, answer: Answer, start: Point | None) -> Reply:
+    def _record(self, ask: Ask, answer: Answer, start: Point | None, due: float) -> Reply:
         point = None if answer.solution is None else Point.of(answer.objectives, answer.solution)
         bound = inf if answer.status == Status.INFEASIBLE else answer.bound
         if point and answer.status == Status.OPTIMAL and not ask.rough:
@@ -165,7 +169,8 @@ class Search:
             value = _value(ask, point)
             bound = min(max(bound, value - self.gap * abs(value)), value)
         others = tuple(Point.of(*other) for other in answer.others if not self.archive.reaches(other[0]))
-        message = _ENOUGH if ask.rough and answer.status != Status.FAILED and not self.stopped else answer.message
+        in_time = time.monotonic() < due and not self.stopped
+        message = _ENOUGH if ask.rough and answer.status != Status.FAILED and in_time else answer.message
         reply = _at_least(ask, Reply(answer.status, point, min(bound, ask.cutoff), message, others), start)
         self.solves += 1
         self.archive.add(ask, reply)
