@@ -1,6 +1,6 @@
 import pytest
 
-from clsc.report.flows import End, find_flows, plain
+from clsc.report.flows import End, as_network, find_flows, plain
 from clsc.study.result import Variable
 from support_report import VARIABLES, variable
 
@@ -46,6 +46,13 @@ def test_without_the_convention_goods_and_periods_are_not_taken_for_places():
     ]
     assert ends(variables) == {"stock": ("F", "W"), "sell": ("W", "C"), "take": ("C", "F")}
     assert all(flow.guessed for flow in find_flows(variables))
+
+
+@pytest.mark.parametrize(("members", "stages"), [(["a", "b", "c"], {"ARCS"}), ([1, 2, 3], {"ARCS_1", "ARCS_2"})])
+def test_arcs_between_named_places_form_one_network(members, stages):
+    arcs = Variable("Move", ("ARCS_1", "ARCS_2"), (None, None))
+    flow = as_network(find_flows([arcs])[0], arcs, members[:2], members[1:])
+    assert {flow.origin.stage, flow.destination.stage} == stages
 
 
 def test_a_lone_variable_is_guessed_to_leave_the_sites():

@@ -8,8 +8,12 @@ import pytest
 from clsc.report import explorer, write_reports
 from support_report import COST, SERVICE, WASTE, bare, depots, empty, partial, segments, summary, sweep, variable
 
-LINKS = """() => document.getElementById("flow-plot").data.flatMap(({node, link}) =>
-    link.value.map((value, at) => [node.label[link.source[at]], node.label[link.target[at]], value]))"""
+# The visible bands, by the full names that their ends show when pointed at.
+LINKS = """() => document.getElementById("flow-plot").data.flatMap(({node, link}) => {
+    const name = at => node.customdata[at].split("<br>")[0];
+    return link.value.map((value, at) => [name(link.source[at]), name(link.target[at]), value])
+        .filter((_, at) => link.customdata[at]);
+})"""
 
 
 @pytest.fixture
@@ -40,7 +44,7 @@ def test_a_click_on_the_front_changes_the_flows_sites_and_components(tmp_path, s
 
     click(page, page.locator(".views .scatterlayer .point").nth(2), 3)
     assert links(page) == {("DEPOTS South", "TOWNS Ayr"): 100, **back}
-    assert "DEPOTS South" in page.text_content("#flow-plot")
+    assert "South" in page.text_content("#flow-plot")
     assert page.locator("#point-facts .tag").all_inner_texts() == ["Hub", "South"]
     assert "548,000" in page.text_content("#component-plot")
 
@@ -52,7 +56,7 @@ def test_a_click_on_the_front_changes_the_flows_sites_and_components(tmp_path, s
 
 def test_figures_save_as_svg(tmp_path, show):
     page = show(depots(tmp_path))
-    for place, words in enumerate(["service (maximise)", "DEPOTS North", "Haulage"]):
+    for place, words in enumerate(["service (maximise)", "North", "Haulage"]):
         with page.expect_download() as download:
             page.get_by_text("Save as SVG").nth(place).click()
         assert download.value.suggested_filename.endswith(".svg")
@@ -89,7 +93,7 @@ def test_a_crowded_stage_is_drawn_as_its_main_sites_with_nothing_lost(tmp_path, 
     rows = [(2, "jam", "Hub", town, town) for town in range(1, 21)]
     result.solutions = {"Ship": pd.DataFrame(rows, columns=result.solutions["Ship"].columns)}
     page = show(result)
-    assert links(page)["DEPOTS Hub", "TOWNS: 9 others"] == 45
+    assert links(page)["DEPOTS Hub", "TOWNS 9 others"] == 45
     assert sum(links(page).values()) == 210
     page.get_by_label("Show").select_option("stages")
     assert links(page) == {("DEPOTS", "TOWNS"): 210}
@@ -114,7 +118,7 @@ def test_an_open_end_can_be_chosen_and_is_explained(tmp_path, show):
 def test_a_thousand_points_in_three_objectives_can_be_explored(tmp_path, show):
     values = {"cost": [*range(1000)], "service": [n % 37 for n in range(1000)], "waste": [*range(1000, 0, -1)]}
     page = show(bare(tmp_path, values, (COST, SERVICE, WASTE), designs=[f"D{n // 9}" for n in range(1000)]))
-    assert page.locator(".views .gtitle").all_text_contents() == [
+    assert page.locator(".chart .gtitle").all_text_contents() == [
         "All objectives, in parallel coordinates",
         *("service against cost", "waste against cost", "waste against service"),
     ]

@@ -68,6 +68,13 @@ def test_each_design_is_listed_with_the_range_over_which_it_is_best():
     ]
 
 
+def test_neighbouring_points_of_a_sample_with_one_design_are_one_range():
+    values = [1.0, 2.0, 3.0, 4.0, 5.0]
+    result = bare(None, {"cost": values, "service": values}, designs=["D1", "D2", "D2", "D2", "D1"], chosen=2)
+    table = designs.ranges_table(result, front_table(result)).only(["design", "cost from", "cost to"])
+    assert (table.texts(), table.marked) == ([("D1", "1", "1"), ("D2", "2", "4"), ("D1", "5", "5")], {1})
+
+
 def test_ranges_from_a_sample_say_that_they_are_not_the_whole_story():
     result = three()
     table = designs.ranges_table(result, front_table(result))

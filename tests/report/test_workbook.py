@@ -73,7 +73,7 @@ def test_the_native_chart_draws_segments_and_breaks_at_gaps():
 
 def test_a_sweep_compares_objectives_components_and_designs():
     read = book(sweep(None))
-    assert read.sheetnames == ["Summary", "Scenarios", "Charts", "Designs", "Fronts", "Chart data"]
+    assert read.sheetnames == ["Summary", "Scenarios", "Charts", "Designs", "All designs", "Fronts", "Chart data"]
     series = [one for chart in read["Charts"]._charts for one in drawn(read, chart)]
     assert ("cost", [0.8, 1, 1.2], [110, None, 310]) in series
     assert ("Haulage", [0.8, 1, 1.2], [60, None, 260]) in series

@@ -8,7 +8,8 @@ from clsc.report.numbers import counted
 from clsc.report.tables import Column, Table, cells, label, spread
 from clsc.study.result import Result, SweepResult
 
-DECIDES, DEPENDS, ALWAYS = "decides the trade-off", "depends on the scenario", "open in every design"
+DECIDES, DEPENDS, VARIES = "decides the trade-off", "depends on the scenario", "open in some designs"
+ALWAYS = "open in every design"
 
 
 class Site(NamedTuple):
@@ -74,7 +75,7 @@ def by_variable(every: Sequence[Site], design: Design) -> dict[str, str]:
     """A design in brief: each binary variable with its open members."""
     chosen = (site for site in every if site in design)
     grouped = {name: [site.member or "yes" for site in group] for name, group in groupby(chosen, lambda s: s.variable)}
-    return {name: ("; " if any("," in m for m in members) else ", ").join(members) for name, members in grouped.items()}
+    return {name: ", ".join(f"[{m}]" if "," in m else m for m in members) for name, members in grouped.items()}
 
 
 def sites_table(every: Sequence[Site], designs: Mapping[str, Design], deciding: str, most: int) -> Table:
@@ -109,7 +110,7 @@ def ranges_table(result: Result, front: Table) -> Table:
     """Each design with the values of the objectives over which it is best."""
     designs = cells(result.front, "design")
     objectives = [front[objective.column] for objective in result.summary.objectives]
-    if not any(designs) or len(objectives) < 2:
+    if not any(designs) or len(front) < 2:
         return Table("Design ranges", [])
     exact = result.summary.method == "exact" and result.complete
     reach = (
@@ -122,9 +123,10 @@ def ranges_table(result: Result, front: Table) -> Table:
     stretches: list[list[int]] = []  # first row and last row
     for row, design in enumerate(designs):
         joined = row > 0 and joins[row - 1] == 1
-        if joined:  # a segment belongs to the design of its first end, even if another design takes over at its last
+        continues = row > 0 and design == designs[row - 1] and joins[row - 1] != 0
+        if joined or continues:  # a segment has the design of its first end, even if another takes over at its last
             stretches[-1][1] = row
-        if not (row > 0 and design == designs[row - 1] and (joined or joins[row] is None)):
+        if not continues:
             stretches.append([row, row])
     firsts, lasts = ([stretch[end] for stretch in stretches] for end in (0, 1))
     columns = [front["design"].take(firsts)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from clsc.report.charts import design_colours
 from clsc.report.designs import Sites
-from clsc.report.flows import find_flows, plain
+from clsc.report.flows import Flow, as_network, find_flows, plain
 from clsc.report.solutions import points_within
 from clsc.report.tables import Table, cells, label
 from clsc.study.result import Quantity, Result, Variable
@@ -40,8 +40,16 @@ def explorer_data(result: Result, front: Table, sites: Sites, steps: Table) -> d
         "open": [sorted(places[site] for site in sites.designs[point]) for point in points],
         "kept": kept,
         "variables": [_values(result.solutions[variable.name], variable, kept) for variable in variables],
-        "flows": find_flows(variables),
+        "flows": [_placed(flow, variables, result) for flow in find_flows(variables)],
     }
+
+
+def _placed(flow: Flow, variables: list[Variable], result: Result) -> Flow:
+    variable, frame = next(v for v in variables if v.name == flow.variable), result.solutions[flow.variable]
+    ends = (
+        () if end.key is None else frame[variable.keys[end.key]].unique() for end in (flow.origin, flow.destination)
+    )
+    return as_network(flow, variable, *ends)
 
 
 def _cautions(result: Result, front: Table) -> list[str]:

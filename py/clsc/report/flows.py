@@ -4,8 +4,10 @@ A variable's comment may say `flow: ORIGIN -> DESTINATION`. Where none does, the
 """
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from os.path import commonprefix
 
 from clsc.study.result import Variable
 
@@ -45,6 +47,18 @@ def find_flows(variables: list[Variable]) -> list[Flow]:
         else:
             downstream.setdefault(origin, set()).add(destination)
     return flows
+
+
+def as_network(flow: Flow, variable: Variable, origins: Iterable[object], destinations: Iterable[object]) -> Flow:
+    """Make one stage of a flow's two ends if the model names no set for them and they share a name, as arcs do."""
+    first, second = flow.origin.key, flow.destination.key
+    if first is None or second is None or variable.key_sets[first] or variable.key_sets[second]:
+        return flow
+    # Numbers are no evidence: plant 1 and customer 1 are different places.
+    if not any(isinstance(member, str) for member in set(origins).intersection(destinations)):
+        return flow
+    stage = commonprefix([flow.origin.stage, flow.destination.stage]).rstrip("_") or variable.name
+    return replace(flow, origin=End(stage, first), destination=End(stage, second))
 
 
 def _reached(start: str, downstream: dict[str, set[str]]) -> set[str]:

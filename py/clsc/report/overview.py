@@ -82,7 +82,10 @@ def effort(summary: Summary) -> str:
 
 def facts(summary: Summary) -> list[tuple[str, str]]:
     """What was run, as labelled lines."""
-    options = "; ".join(f"{name}: {text}" for name, value in summary.options.items() if (text := _option(value)))
+    given = {
+        name: _option(value) for name, value in summary.options.items() if name not in ("method", "engine", "solver")
+    }
+    options = "; ".join(f"{name}: {text}" for name, text in given.items() if text)
     lines = [
         ("Model", summary.model),
         ("Instance", summary.instance),

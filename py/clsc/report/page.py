@@ -40,14 +40,16 @@ class Page:
     missing: list[str] = field(default_factory=list)
     advice: str = ""
     facts: list[tuple[str, str]] = field(default_factory=list)
-    views: list[Chart] = field(default_factory=list)  # beside the selected point
+    views: list[Chart] = field(default_factory=list)  # of the front; the first stands beside the selected point
     explorer: dict[str, Any] | None = None
     sections: list[tuple[str, list[Chart] | Table]] = field(default_factory=list)
     selects: Table | None = None  # the table whose rows are the front's
     hover: list[list[str]] = field(default_factory=list)  # lines of text for each row that a chart refers to
 
     def add(self, *tables: Table) -> None:
-        self.sections += [(table.title, _abridged(table, MOST_ROWS)) for table in tables if len(table)]
+        self.sections += [
+            (table.title, _abridged(table, MOST_SITES if table.grid else MOST_ROWS)) for table in tables if len(table)
+        ]
 
 
 def render(result: Result | SweepResult) -> bytes:
@@ -83,7 +85,7 @@ def _run(page: Page, result: Result) -> None:
         brief.note = "The recommended point is green." + " Orange rows are not proven optimal." * bool(brief.flagged)
         page.add(brief)
         page.selects = page.sections[-1][1] if len(brief) else None  # type: ignore[assignment]
-        _add_designs(page, sites.every, designs.by_design(result, sites), designs.DECIDES)
+        page.add(designs.sites_table(sites.every, designs.by_design(result, sites), designs.DECIDES, MOST_DESIGNS))
         page.add(designs.ranges_table(result, front), steps, payoff_table(result))
 
 
@@ -95,18 +97,11 @@ def _sweep(page: Page, sweep: SweepResult) -> None:
     page.hover = _hover(scenarios["scenario"].texts(), brief.only([*sweep.varied, "status", "gap", "design"]).columns)
     if fronts := sensitivity.scenario_fronts(sweep):
         page.sections.append(("Fronts", fronts))
-    sites = designs.sites_of_sweep(sweep)
-    _add_designs(page, sites.every, sensitivity.scenario_designs(scenarios, sites, MOST_DESIGNS), designs.DEPENDS)
+    page.add(*sensitivity.designs_tables(sweep, scenarios, MOST_DESIGNS))
     if sweep.summary.components:
         components = scenarios.only(["scenario", *(component.column for component in sweep.summary.components)])
         components.title = "Components"
         page.add(components)
-
-
-def _add_designs(page: Page, every: list[designs.Site], columns: dict[str, designs.Design], deciding: str) -> None:
-    table = designs.sites_table(every, columns, deciding, MOST_DESIGNS)
-    if len(table):
-        page.sections.append((table.title, _abridged(table, MOST_SITES)))
 
 
 def _abridged(table: Table, most: int) -> Table:

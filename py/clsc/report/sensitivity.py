@@ -1,13 +1,13 @@
 """A sweep in brief: a row per scenario, and charts of each quantity against what was varied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from clsc.report.charts import SOLID, Chart, Series, axis_title, overlay_charts, shades
-from clsc.report.designs import Design, Sites
+from clsc.report.designs import DEPENDS, VARIES, sites_of_sweep, sites_table
 from clsc.report.numbers import counted
 from clsc.report.overview import SOLVED
-from clsc.report.tables import Column, Table, cells, label, measured, results_table, spread
+from clsc.report.tables import FINISHED, Column, Table, cells, label, measured, results_table, spread
 from clsc.study.result import Quantity, SweepResult
 
 MOST_LINES = 24  # in one chart
@@ -42,7 +42,9 @@ def scenarios_table(sweep: SweepResult) -> Table:
         table["gap"].values[place] = None if None in stopped else max(gaps, default=None)
         if stopped:
             table["status"].values[place] = "feasible"
-        if stopped or table["message"].values[place]:
+        if status[rows[0]] in SOLVED and table["message"].values[place]:
+            table["status"].values[place] = "partial"  # its points may all be proven while others are missing
+        if table["status"].values[place] not in FINISHED:
             table.flagged.add(place)
 
     if len(summary.objectives) > 1:
@@ -172,7 +174,14 @@ def scenario_fronts(sweep: SweepResult) -> list[Chart]:
     return charts
 
 
-def scenario_designs(scenarios: Table, sites: Sites, most: int) -> dict[str, Design]:
-    """Each scenario's design or, with more scenarios than `most`, each design once."""
+def designs_tables(sweep: SweepResult, scenarios: Table, most: int) -> list[Table]:
+    """Sites against scenarios and, if their fronts hold other designs too, against every design."""
+    sites = sites_of_sweep(sweep)
     labels = [(name, d) for name, d in zip(scenarios["scenario"].texts(), scenarios["design"].values, strict=True) if d]
-    return {f"{name} ({design})" if len(labels) <= most else design: sites.designs[design] for name, design in labels}
+    columns = {f"{name} ({d})" if len(labels) <= most else d: sites.designs[d] for name, d in labels}
+    tables = [sites_table(sites.every, columns, DEPENDS, most)]
+    if len(sites.designs) > len({design for _, design in labels}):
+        tables[0].note = f"Of each scenario's recommended point. {tables[0].note}"
+        every = sites_table(sites.every, {str(d): design for d, design in sites.designs.items()}, VARIES, most)
+        tables.append(replace(every, title="All designs", note=f"Of every point on every front. {every.note}"))
+    return [table for table in tables if len(table)]

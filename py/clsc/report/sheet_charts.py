@@ -17,7 +17,7 @@ from clsc.report.charts import ALARM, DOTTED, Chart, Series, ticks
 from clsc.report.sheets import BOLD, QUIET, SUBTITLE, Book, Sheet, legal
 
 WIDTH, HEIGHT = 19, 10  # centimetres
-COLUMNS, ROWS = 11, 22  # the cells that a chart and its note take on a sheet of charts
+COLUMNS, ROWS = 12, 22  # the cells that a chart and its note take on a sheet of charts
 MARKERS = {"dot": ("circle", 7), "open": ("circle", 7), "star": ("diamond", 16), "cross": ("x", 11)}
 SYMBOLS = (("circle", 7), ("square", 9), ("triangle", 10), ("diamond", 11))
 CROWD = 150  # points in a chart beyond which dots are drawn smaller
@@ -48,6 +48,7 @@ class Charts:
             return
         sheet, row = self.book.sheet("Charts", holds), 1
         sheet.worksheet.sheet_view.showGridLines = False
+        sheet.worksheet.sheet_format.defaultColWidth = 9
         for heading, charts in sections.items():
             if charts:
                 sheet.put(row, 1, heading, SUBTITLE)
@@ -65,9 +66,9 @@ class Charts:
 
         every = [*chart.series, *_lacking(chart, marks[0])]
         self.data.put(1, self.used + 1, chart.title, BOLD)
-        for series in every:
+        for place, series in enumerate(every):
             x = self._column(chart.x_title, chart.categories or series.x)
-            y = self._column(series.name, series.y)
+            y = self._column(series.name if place < len(chart.series) else "height of the crosses", series.y)
             one = new_series(y, None if chart.categories else x, title=legal(series.name))
             _dress(one, series, crowded=len(chart.values("y")) > CROWD)
             drawn.series.append(one)

@@ -171,7 +171,9 @@ def telling(table: Table, summary: Summary) -> Table:
     for column in table.columns:
         if column.heading in USUAL and all(value in (None, "", USUAL[column.heading]) for value in column.values):
             silent.add(column.heading)
-    if any(column.heading == "status" and "feasible" in column.values for column in table.columns):
+    if any(
+        column.heading == "status" and not {"feasible", "partial"}.isdisjoint(column.values) for column in table.columns
+    ):
         silent.discard("gap")
     return table.without(silent)
 

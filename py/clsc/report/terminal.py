@@ -80,12 +80,16 @@ def _print_run(result: Result) -> list[str]:
 def _print_sweep(sweep: SweepResult) -> list[str]:
     table = scenarios_table(sweep)
     hidden = [*map(best_heading, sweep.summary.objectives)]
-    hidden += sweep.varied if len(sweep.varied) > MOST_VARIED else []
+    hidden += [
+        h for h in sweep.varied if len(sweep.varied) > MOST_VARIED or table[h].values == table["scenario"].values
+    ]
     _print_table(telling(table, sweep.summary).without(["message", *hidden]))
     if table.note and len(table):
         _say("Each row is the scenario's recommended point.", dim=True)
     reasons = zip(table["scenario"].texts(), table["message"].texts(), strict=True)
-    if lines := [f"{name}: {_shortened(' '.join(message.split()))}" for name, message in reasons if message]:
+    if lines := [
+        f"{name}: {_shortened(' '.join(message.split()).split('. ')[0])}" for name, message in reasons if message
+    ]:
         _say()
         _items(lines)
     return []

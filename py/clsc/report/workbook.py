@@ -26,13 +26,13 @@ from clsc.report.sheets import (
     SUBTITLE,
     WARNING,
     Book,
-    Sheet,
     Style,
     fitting,
 )
 from clsc.report.solutions import points_within, solution_table
 from clsc.report.tables import Table, described, front_table, payoff_table, results_table
 from clsc.report.tradeoffs import tradeoffs_table
+from clsc.study.folder import solution_files
 from clsc.study.result import Result, SweepResult
 
 if TYPE_CHECKING:
@@ -159,22 +159,17 @@ def _run(cover: Cover, charts: Charts, result: Result) -> None:
         columns = {f"point {point} ({design})": sites.designs[point] for point, design in labels}
         if len(columns) > MOST_DESIGN_COLUMNS or len(columns) * len(sites.every) > MOST_CELLS:
             columns = designs.by_design(result, sites)
-        _add_designs(book, sites.every, columns, designs.DECIDES)
+        _add_designs(book, designs.sites_table(sites.every, columns, designs.DECIDES, MOST_DESIGN_COLUMNS))
     if len(ranges := designs.ranges_table(result, front)):
         book.titled_sheet(ranges, "Each design with the range over which it is best.")
     if summary.method != "payoff":
         _add_solutions(book, result)
 
 
-def _add_designs(book: Book, every: list[designs.Site], columns: dict[str, designs.Design], deciding: str) -> None:
-    table = designs.sites_table(every, columns, deciding, MOST_DESIGN_COLUMNS)
+def _add_designs(book: Book, table: Table) -> None:
+    """A grid of narrow columns under turned headings, with each 1 shaded."""
     fixed = len(table.columns) - table.grid
-    sheet = book.titled_sheet(table, "Which sites are open where, and which of them are open in every design.", fixed)
-    _as_grid(sheet, table, fixed)
-
-
-def _as_grid(sheet: Sheet, table: Table, fixed: int) -> None:
-    """Narrow the columns after the first `fixed`, turn their headings, and shade each 1."""
+    sheet = book.titled_sheet(table, f"Which sites are open where. {table.note}", fixed)
     grid, rows = table.columns[fixed:], fitting(table)
     for place, column in enumerate(grid, fixed + 1):
         sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True))
@@ -197,7 +192,7 @@ def _add_solutions(book: Book, result: Result) -> None:
             kept = f"{len(points):,} of {len(result.front):,} points are here, the recommended one among them"
             cut = f"Too long for the workbook: only {kept}."
         holds = f"Non-zero values of {variable.name}: {plain(variable.description)}".rstrip(": .")
-        source = f"solutions/{variable.name}.csv"
+        source = f"solutions/{solution_files(result.solutions)[variable.name]}"
         book.table_sheet(variable.name, table, f"{holds}.", source, cut=cut)
 
 
@@ -216,11 +211,8 @@ def _sweep(cover: Cover, charts: Charts, sweep: SweepResult) -> None:
     sections["Fronts"] = sensitivity.scenario_fronts(sweep)
     charts.sheet(sections, "Objectives and components against what was varied.")
 
-    sites = designs.sites_of_sweep(sweep)
-    room = min(MOST_DESIGN_COLUMNS, MOST_CELLS // max(1, len(sites.every)))
-    columns = sensitivity.scenario_designs(scenarios, sites, room)
-    if any(columns.values()):
-        _add_designs(book, sites.every, columns, designs.DEPENDS)
+    for table in sensitivity.designs_tables(sweep, scenarios, MOST_DESIGN_COLUMNS):
+        _add_designs(book, table)
     if len(summary.objectives) > 1:
         every = results_table("Fronts", sweep.table, summary)
         book.table_sheet("Fronts", every, "Every point of every scenario's front.", "sweep.csv")

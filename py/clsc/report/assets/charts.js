@@ -76,7 +76,7 @@ function trace(chart, series, crowded) {
   };
 }
 
-function figure(chart) {
+function figure(chart, narrow) {
   const [x, y] = ["x", "y"].map(name => chart.series.flatMap(series => series[name]));
   const crowded = chart.series.filter(series => series.marker).flatMap(series => series.y).length > CROWD;
   const traces = chart.series.map(series => trace(chart, series, crowded));
@@ -84,11 +84,11 @@ function figure(chart) {
     ...baseLayout(chart.title),
     xaxis: axis(chart.x_title, x), yaxis: axis(chart.y_title, y),
     showlegend: chart.lacking.length > 0 || chart.series.some(series => series.legend),
-    legend: { tracegroupgap: 0, font: { size: 12 } },
+    legend: { tracegroupgap: 0, font: { size: 12 }, ...(narrow && { orientation: "h", yref: "container", y: 0, yanchor: "bottom" }) },
   };
   if (chart.categories.length) {
     const range = [0.6, chart.categories.length + 0.4];
-    Object.assign(layout.xaxis, { range, tickvals: chart.categories.map((_, at) => at + 1), ticktext: chart.categories.map(safe) });
+    Object.assign(layout.xaxis, { range, autotickangles: [0, -90], ticklabeloverflow: "allow", tickvals: chart.categories.map((_, at) => at + 1), ticktext: chart.categories.map(safe) });
   }
   if (chart.ends.length) {
     Object.assign(layout.xaxis, { gridcolor: INK, showline: false, ticks: "" });
@@ -119,7 +119,7 @@ async function saveAsSvg(plot) {
 const plots = [...document.querySelectorAll(".chart .plot")];
 const chartsDrawn = (async () => {
   for (const [place, plot] of plots.entries()) {
-    const { traces, layout } = figure(data.charts[place]);
+    const { traces, layout } = figure(data.charts[place], plot.clientWidth < 600);
     await Plotly.newPlot(plot, traces, layout, CONFIG);
     await new Promise(resume => setTimeout(resume)); // the page stays usable while a sweep's many charts are drawn
   }

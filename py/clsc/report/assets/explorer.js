@@ -65,14 +65,14 @@ function drawComponents(row) {
 
 function showValues(row) {
   const variable = data.explorer.variables[byId("variable").selectedIndex], point = data.explorer.points[row];
-  const rows = rowsAt(variable, point), file = `solutions/${variable.name}.csv`;
+  const rows = rowsAt(variable, point), file = "its file in solutions/";
   const line = (cell, texts) => element("tr", {}, ...texts.map((text, at) => (
     element(cell, { className: at === variable.keys.length ? "number" : "text" }, text)
   )));
   const count = rows === null ? `see ${file}`
     : rows.length > MOST_VALUES ? `the first ${MOST_VALUES} of ${number(rows.length)} non-zero values; ${file} has them all`
     : `${rows.length} non-zero ${rows.length === 1 ? "value" : "values"}`;
-  byId("value-note").textContent = `${variable.name}${variable.about && ` (${variable.about})`}. ${pointName(point)}: ${count}.`;
+  byId("value-note").textContent = `${variable.name}${variable.about && `: ${variable.about}`}. ${pointName(point)}: ${count}.`;
   byId("value-table").replaceChildren(element("table", {},
     element("thead", {}, line("th", [...variable.keys.map(key => key.heading), "value"])),
     element("tbody", {}, ...(rows ?? []).slice(0, MOST_VALUES).map(at => (
@@ -116,7 +116,7 @@ async function explore() {
   byId("values").hidden = !variables.length;
   byId("choose").append(...points.map(point => element("option", {}, `point ${point}`)));
   byId("variable").append(...variables.map(variable => element("option", {}, variable.name)));
-  byId("variable").selectedIndex = Math.max(0, variables.findIndex(variable => !variable.binary));
+  byId("variable").selectedIndex = Math.max(0, variables.findIndex(variable => !variable.binary && variable.values.length));
   await chartsDrawn;
 
   setUpFlows(() => drawFlows(points[selected]));

@@ -30,7 +30,7 @@ function shipments(point) {
   });
 }
 
-// Returns a function that names a place, giving one name to all those that are too small to draw apart.
+// Returns a function that names a place within its stage, giving one name to all those that are too small to draw apart.
 function placeNames(every) {
   const volumes = new Map();
   for (const { from, to, value } of every) {
@@ -45,73 +45,108 @@ function placeNames(every) {
     return [stage, new Set(crowded ? largest.slice(0, MOST_PLACES - 1) : largest)];
   }));
   return ({ stage, member }) => {
-    if (member === null || flowView.detail === "stages") return stage;
+    if (member === null || flowView.detail === "stages") return "";
     const own = apart.get(stage);
-    return own.has(member) ? `${stage} ${member}` : `${stage}: ${volumes.get(stage).size - own.size} others`;
+    return own.has(member) ? member : `${volumes.get(stage).size - own.size} others`;
   };
 }
 
+// Nodes and links, with each node in a column. The places of a stage form one block and share a column, unless
+// they ship to each other: then each is a block of its own.
 function network(point) {
-  const every = shipments(point), name = placeNames(every);
-  const merged = new Map();
+  const every = shipments(point), name = placeNames(every), merged = new Map();
   for (const { flow, from, to, value, reversed } of every) {
-    const id = JSON.stringify([flow.variable, name(from), name(to)]);
+    const id = JSON.stringify([flow.variable, reversed, name(from), name(to)]);
     if (!merged.has(id)) merged.set(id, { flow, from, to, reversed, value: 0 });
     merged.get(id).value += value;
   }
-
-  const nodes = [], numbers = new Map();
-  const node = (place, again) => {
-    const label = name(place) + (again ? " ↩" : "");
-    if (!numbers.has(label)) numbers.set(label, nodes.push({ label, stage: place.stage, onward: new Set() }) - 1);
-    return numbers.get(label);
+  const spread = new Set(every.filter(({ from, to }) => from.stage === to.stage).map(({ to }) => to.stage));
+  const blocks = new Map(), nodes = new Map();
+  const find = (known, key, make) => {
+    const id = JSON.stringify(key);
+    if (!known.has(id)) known.set(id, make());
+    return known.get(id);
   };
-  const reaches = (start, goal) => {
+  const block = (place, again) => find(blocks, [place.stage, again, spread.has(place.stage) && name(place)], () => (
+    { before: new Set() }
+  ));
+  const node = (place, again) => find(nodes, [place.stage, again, name(place)], () => (
+    { number: nodes.size, stage: place.stage, member: name(place), mark: again ? " ↩" : "", block: block(place, again) }
+  ));
+  const upstream = start => {
     const reached = new Set([start]);
-    for (const at of reached) nodes[at].onward.forEach(next => reached.add(next));
-    return reached.has(goal);
+    for (const one of reached) one.before.forEach(earlier => reached.add(earlier));
+    return reached;
   };
-  // Cycles between stages are known from the model. One within a stage depends on the values, and the smallest
-  // of its flows is the one that turns back.
+  // Cycles between stages are known from the model. Any other depends on the values, and its smallest flow turns back.
   const links = [...merged.values()].sort((a, b) => a.reversed - b.reversed || b.value - a.value).map(link => {
-    const source = node(link.from, false), ahead = numbers.get(name(link.to));
-    const again = link.flow.closes_loop || (ahead !== undefined && reaches(ahead, source));
+    const source = node(link.from, false);
+    const again = (link.flow.closes_loop && !link.reversed) || upstream(source.block).has(block(link.to, false));
     const target = node(link.to, again);
-    nodes[source].onward.add(target);
-    return { ...link, source, target, again };
+    target.block.before.add(source.block);
+    return { ...link, source, target };
   });
-  return { nodes, links };
+  const column = one => one.column ??= 1 + Math.max(-1, ...[...one.before].map(column));
+  nodes.forEach(one => { one.column = column(one.block); });
+  return { nodes: [...nodes.values()], links };
+}
+
+// plotly puts a node one column after its last source. Where that is too early, an invisible thread holds it back.
+function threads(nodes, links) {
+  const value = 1e-9 * links.reduce((least, link) => Math.min(least, link.value), Infinity);
+  const placed = new Set(links.filter(link => link.source.column + 1 === link.target.column).map(link => link.target));
+  return nodes.filter(node => node.column && !placed.has(node)).map(target => (
+    { source: nodes.find(node => node.column === target.column - 1), target, value }
+  ));
 }
 
 function drawFlows(point) {
   const { flows, kept } = data.explorer, { nodes, links } = network(point), plot = byId("flow-plot");
   const stages = [...new Set(flows.flatMap(flow => [flow.origin.stage, flow.destination.stage]))];
   const colour = stage => data.palette[stages.indexOf(stage) % data.palette.length];
+  const fullName = node => `${node.stage} ${node.member}`.trim() + node.mark;
   const describe = ({ flow, source, target, value }) => [
-    `${flow.variable}: ${number(value)}`, `${nodes[source].label} → ${nodes[target].label}`, variableOf(flow).about,
+    `${flow.variable}: ${number(value)}`, `${fullName(source)} → ${fullName(target)}`, variableOf(flow).about,
   ].filter(Boolean).map(safe).join("<br>");
+  const total = (node, end) => number(links.reduce((sum, link) => sum + (link[end] === node ? link.value : 0), 0));
+  const bands = [...links, ...threads(nodes, links)];
+  const tint = opacity => bands.map(band => band.flow ? colour(band.source.stage) + opacity : "#00000000");
   const sankey = {
-    type: "sankey", valueformat: ",.6~r", textfont: { size: 12, color: INK },
+    type: "sankey", arrangement: "perpendicular", textfont: { size: 12, color: INK },
     node: {
-      label: nodes.map(node => safe(node.label)), color: nodes.map(node => colour(node.stage)),
-      align: "left", pad: 14, thickness: 14, line: { width: 0 }, hovertemplate: "%{label}<br>%{value}<extra></extra>",
+      label: nodes.map(node => safe((node.member || node.stage) + node.mark)),
+      color: nodes.map(node => colour(node.stage)),
+      customdata: nodes.map(node => `${safe(fullName(node))}<br>in: ${total(node, "target")}<br>out: ${total(node, "source")}`),
+      align: "left", pad: 16, thickness: 14, line: { width: 0 }, hovertemplate: "%{customdata}<extra></extra>",
     },
     link: {
-      source: links.map(link => link.source), target: links.map(link => link.target), value: links.map(link => link.value),
-      color: links.map(link => `${colour(link.from.stage)}55`),
-      customdata: links.map(describe), hovertemplate: "%{customdata}<extra></extra>",
+      source: bands.map(band => band.source.number), target: bands.map(band => band.target.number),
+      value: bands.map(band => band.value), color: tint("55"), hovercolor: tint("aa"),
+      customdata: bands.map(band => band.flow ? describe(band) : ""), hovertemplate: "%{customdata}<extra></extra>",
     },
   };
-  const tallest = Math.max(0, ...stages.map(stage => nodes.filter(node => node.stage === stage).length));
-  plot.style.height = `${Math.max(400, 100 + 30 * tallest)}px`;
+
+  const columns = [];
+  for (const node of nodes) (columns[node.column] ??= []).push(node);
+  const headings = columns.map(own => (
+    [...new Set(own.map(node => `<span style="color:${colour(node.stage)}">■</span> ${safe(node.stage + node.mark)}`))]
+  ));
+  const longest = lists => Math.max(0, ...lists.map(list => list.length));
+  const top = 40 + 16 * longest(headings), height = top + Math.max(330, 32 * longest(columns));
+  Object.assign(plot.style, { height: `${height}px`, minWidth: `${130 * columns.length}px` });
   const chosen = [...flowView.filters].map(([stage, member]) => `, ${stage} ${member}`).join("");
-  const layout = { ...baseLayout(`${pointName(point)}${chosen}`), height: parseInt(plot.style.height) };
+  const layout = { ...baseLayout(pointName(point) + chosen), height, margin: { l: 10, r: 10, t: top, b: 14 } };
+  layout.annotations = headings.map((lines, at) => {
+    const side = at === 0 ? "left" : at === headings.length - 1 ? "right" : "center";
+    const place = { xref: "paper", yref: "paper", x: at / (headings.length - 1), y: 1, xanchor: side, yanchor: "bottom" };
+    return { ...place, text: lines.join("<br>"), align: side, yshift: 4, showarrow: false, font: { size: 11 } };
+  });
   if (!links.length) {
     const text = kept.includes(point) ? "Nothing flows here." : "This point's values are in solutions/: the page is too large for them.";
     Object.assign(layout, { xaxis: { visible: false }, yaxis: { visible: false }, annotations: [{ text, showarrow: false }] });
   }
   byId("flow-note").textContent = [
-    links.some(link => link.again) && "↩ marks a place that is drawn a second time, where the loop closes.",
+    nodes.some(node => node.mark) && "↩ marks a place that is drawn a second time, where the loop closes.",
     "Widths are in each variable's own unit: point at a band for its value.",
     flowView.filters.size && "A variable without the chosen index is shown in full.",
     flows[0].guessed && "Directions are guessed from the order of the indices: to set them, write "
