@@ -81,13 +81,35 @@ def _decode(raw: bytes, path: Path) -> tuple[str, str | None]:
         line = raw[: error.start].decode(encoding or "utf-8", "ignore").count("\n") + 1
         if encoding:
             raise InputError(f"{path}, line {line}: this is not valid {encoding.upper()}. {_CURE}.") from None
-    if any(_is_utf8_beyond_ascii(each) for each in raw.splitlines()) and not _mostly_letters_beyond_ascii(raw):
-        raise InputError(f"{path}, line {line}: this is not UTF-8, though other lines are. Retype it. {_CURE}.")
+    if _is_mostly_utf8(raw):
+        return "".join(
+            _decode_line(each, path, n) for n, each in enumerate(raw.splitlines(True), 1)
+        ), "a mix of encodings"
     page = _code_page(raw)
     try:
         return raw.decode(page), page.replace("cp125", "Windows-125")
     except UnicodeDecodeError:
         raise InputError(f"{path}, line {line}: the encoding is unknown. {_CURE}.") from None
+
+
+def _is_mostly_utf8(raw: bytes) -> bool:
+    """Text in a code page is valid UTF-8 only here and there, by chance."""
+    text = raw.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    valid = len(text) - len(raw.decode("ascii", "ignore")) - broken
+    return valid >= 4 * broken or (
+        valid > 0 and bool(re.search("[À-ÿ]", text)) and not _mostly_letters_beyond_ascii(raw)
+    )
+
+
+def _decode_line(line: bytes, path: Path, number: int) -> str:
+    """A line of a UTF-8 file to which an older editor may have added lines."""
+    text = line.decode("utf-8", "replace")
+    if "\ufffd" in text and text.replace("\ufffd", "").isascii():
+        text = line.decode("cp1252", "replace")
+    if "\ufffd" in text:
+        raise InputError(f"{path}, line {number}: this line is damaged, or mixes two encodings. Retype it. {_CURE}.")
+    return text
 
 
 def _unmarked_utf16(raw: bytes) -> str | None:
@@ -98,14 +120,9 @@ def _unmarked_utf16(raw: bytes) -> str | None:
     return None
 
 
-def _is_utf8_beyond_ascii(line: bytes) -> bool:
-    return not line.isascii() and "\ufffd" not in line.decode("utf-8", "replace")
-
-
 def _mostly_letters_beyond_ascii(raw: bytes) -> bool:
     """Western text has an accent here and there; other scripts have whole words of such bytes."""
-    lines = b"\n".join(line for line in raw[:1_000_000].splitlines() if not _is_utf8_beyond_ascii(line))
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", lines)]
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", raw[:1_000_000])]
     return 2 * sum(length for length in runs if length >= 3) > sum(runs)
 
 

@@ -18,6 +18,9 @@ _DEEPEST = 20
 
 def read_dat(layer: Layer, path: Path) -> None:
     _File(layer, set()).read_file(path, ())
+    data = layer.data
+    if not (data.sets or data.params or data.defaults or data.problems):
+        layer.note(str(path), "this file gives the model no data.")
 
 
 def read_data_section(layer: Layer) -> None:

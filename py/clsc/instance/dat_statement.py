@@ -1,25 +1,18 @@
 """Read one `set` or `param` statement of AMPL data, in any of its forms."""
 
 import math
-import re
-import sys
 from collections.abc import Callable
 
-from clsc.instance.dat_tokens import Statement
-from clsc.instance.layer import CONTROL, Layer
-from clsc.instance.words import NUMBER, counted, did_you_mean, entry, whole
+from clsc.instance.dat_tokens import Mistake, Statement, token_member, token_number
+from clsc.instance.layer import Layer
+from clsc.instance.words import NUMBER, counted, did_you_mean, entry
 from clsc.model.types import Declaration, Key, Member
 
 _ASSIGN = (":=", "=")
 _MARKS = frozenset((*_ASSIGN, ":", "(", ")", "[", "]", "*"))
 _INFINITE = {"Infinity": math.inf, "+Infinity": math.inf, "-Infinity": -math.inf}
-_NOT_A_MEMBER = re.compile(r"[{}‘’“”]|^\.\.$|^[+-]?\d+\.\.|^\.\.\d")
 
 Slice = list[Member | None]  # None stands for *
-
-
-class Mistake(Exception):
-    """Ends the reading of a statement; the next one is still read."""
 
 
 class StatementReader:
@@ -62,15 +55,12 @@ class StatementReader:
         """A forgotten semicolon would otherwise turn the next statement into members."""
         if self.tokens.count("set") + self.tokens.count("param") == 1:
             return
-        for self.at in range(1, len(self.tokens)):
-            starts = self.peek() in ("set", "param") and self.peek(2) in (*_ASSIGN, ":", "[", "default")
-            starts_line = (
-                self.peek() == "param" and self.peek(1) == ":" and self.lines[self.at - 1] < self.lines[self.at]
-            )
-            if starts or starts_line:
-                self.at -= 1
+        for at in range(1, len(self.tokens) - 2):
+            word, name, mark = self.tokens[at : at + 3]
+            columns = word == "param" and name == ":" and self.lines[at - 1] < self.lines[at]
+            if columns or (word in ("set", "param") and mark in (*_ASSIGN, ":", "[", "default")):
+                self.at = at - 1
                 raise Mistake("a semicolon is missing before the next statement.")
-        self.at = 1
 
     def symbol(self, what: str = "a member") -> Member:
         token = self.peek()
@@ -78,7 +68,7 @@ class StatementReader:
         if found is None:
             if not token or token in _MARKS or token == ".":
                 raise self.expected(what)
-            found = self.symbols[token] = _symbol(token)
+            found = self.symbols[token] = token_member(token)
         self.at += 1
         return found
 
@@ -97,7 +87,7 @@ class StatementReader:
         if token in _INFINITE:
             number = _INFINITE[token]
         elif NUMBER.fullmatch(token) or NUMBER.fullmatch(token := token.lower().replace("d", "e")):
-            number = _number(token)
+            number = token_number(token)
         else:
             raise Mistake(
                 f"{entry(declared.name, key)} needs a number, but found {self.peek()[:60]}. "
@@ -165,7 +155,8 @@ class StatementReader:
     def read_set(self) -> None:
         if not (declared := self.declaration("set")):
             return
-        name, subscript = declared.name, ()
+        name = declared.name
+        subscript: Key = ()
         if declared.keys:
             if not self.accept("["):
                 raise Mistake(f"{name} is an indexed set. Write set {name}[...] := ... for each subscript.")
@@ -257,8 +248,8 @@ class StatementReader:
             return False
         labels = [rest[position::step] for position in range(step - 1)]
         try:
-            self.symbols.update({token: _symbol(token) for token in set().union(*labels)})
-            column.values = list(map(_number, texts))
+            self.symbols.update({token: token_member(token) for token in set().union(*labels)})
+            column.values = list(map(token_number, texts))
         except Mistake:
             return False
         column.keys = list(zip(*(map(self.symbols.__getitem__, tokens) for tokens in labels), strict=True))
@@ -338,26 +329,3 @@ class _Column:
             self.keys.append(key)
             self.values.append(value)
             self.rows.append(row)
-
-
-def _number(token: str) -> int | float:
-    number = float(token)
-    if math.isinf(number):
-        raise Mistake(f"{token[:60]} is too large for a number. Write Infinity if that is meant.")
-    # MathProg spells Infinity as the largest number.
-    return math.copysign(math.inf, number) if abs(number) == sys.float_info.max else whole(number)
-
-
-def _symbol(token: str) -> Member:
-    if CONTROL.search(token):
-        raise Mistake(f"{token[:60]!r} holds a control character. Remove it.")
-    if token[0] in "'\"":
-        return token[1:-1].replace(token[0] * 2, token[0])
-    if NUMBER.fullmatch(token):
-        return _number(token)
-    if _NOT_A_MEMBER.search(token):
-        raise Mistake(
-            f"{token[:60]} is not a member. Data lists members one by one, without braces or ranges, "
-            "and quotes them with ' or \"."
-        )
-    return token

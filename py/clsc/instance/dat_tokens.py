@@ -1,15 +1,25 @@
 """Split AMPL data into statements of tokens."""
 
+import math
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from clsc.errors import InputError
+from clsc.instance.layer import CONTROL
+from clsc.instance.words import NUMBER, whole
+from clsc.model.types import Member
 
 _SPECIAL = re.compile(r"""[,;:=()\[\]*#'"/]""")
 _TOKEN = re.compile(
-    r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|\#.*|/\*|:=|[;:=()\[\]*'"]|(?:[^\s,;:=()\[\]*\#'"/]|/(?!\*))+""",
+    r"""'(?:[^']++|'')*+'|"(?:[^"]++|"")*+"|\#.*|/\*|:=|[;:=()\[\]*'"]|(?:[^\s,;:=()\[\]*\#"/]|/(?!\*))++""",
 )
+_NOT_A_MEMBER = re.compile(r"[{}‘’“”]|^\.\.$|^[+-]?\d+\.\.|^\.\.\d")
+
+
+class Mistake(Exception):
+    """Ends the reading of a statement; the next one is still read."""
 
 
 @dataclass
@@ -66,3 +76,26 @@ def _open_quote(label: str, line: int) -> InputError:
         f"{label}, line {line}: a quote is not closed on this line. "
         'Put a member with an apostrophe in double quotes, as in "O\'Hara".'
     )
+
+
+def token_number(token: str) -> int | float:
+    number = float(token)
+    if math.isinf(number):
+        raise Mistake(f"{token[:60]} is too large for a number. Write Infinity if that is meant.")
+    # MathProg spells Infinity as the largest number.
+    return math.copysign(math.inf, number) if abs(number) == sys.float_info.max else whole(number)
+
+
+def token_member(token: str) -> Member:
+    if CONTROL.search(token):
+        raise Mistake(f"{token[:60]!r} holds a control character. Remove it.")
+    if token[0] in "'\"":
+        return token[1:-1].replace(token[0] * 2, token[0])
+    if NUMBER.fullmatch(token):
+        return token_number(token)
+    if _NOT_A_MEMBER.search(token):
+        raise Mistake(
+            f"{token[:60]} is not a member. Data lists members one by one, without braces or ranges, "
+            "and quotes them with ' or \"."
+        )
+    return token

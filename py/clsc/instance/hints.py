@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from clsc.errors import InputError
 from clsc.instance.evaluate import evaluate
-from clsc.instance.members import Known, plain_number
+from clsc.instance.members import Known
 from clsc.instance.types import Instance
 from clsc.model.types import Declaration, Model
 
@@ -17,27 +17,16 @@ class Hints:
         self.instance = instance
         self._known: dict[tuple[str, int], Known | None] = {}
 
-    def texts(self) -> set[str]:
-        """Members that look like numbers, but so far have only been given as text."""
-        members = {
-            part
-            for sets in self.instance.sets.values()
-            for listed in sets.values()
-            for member in listed
-            for part in member
-        }
-        return {
-            member
-            for member in members
-            if isinstance(member, str) and plain_number(member) is not None and plain_number(member) not in members
-        }
-
     def column(self, declared: Declaration, position: int) -> Known | None:
         """The members that can stand in a position of a key, or of a set's subscript and member."""
         if name := (declared.key_sets + declared.member_sets)[position]:
             return self._part(name, 0)
+        if position >= len(declared.keys):
+            # A set that replaces another keeps the earlier spelling, so that the earlier values still fit.
+            given = () in self.instance.sets.get(declared.name, {}) or declared.computed
+            return self._part(declared.name, position) if given and not declared.keys else None
         over = re.fullmatch(r"\{\s*(?:\(?[\w\s,]+?\)?\s*in\s+)?(\w+)\s*\}", declared.domain)
-        if over and over[1] in self.model.sets and position < len(declared.keys) == self.model.sets[over[1]].dimen:
+        if over and over[1] in self.model.sets and len(declared.keys) == self.model.sets[over[1]].dimen:
             return self._part(over[1], position)
         return None
 

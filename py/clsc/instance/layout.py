@@ -59,15 +59,20 @@ def _singular(name: str) -> str:
     return re.sub("(ie|y|e)$", "", fold(name).removesuffix("s")) or fold(name)
 
 
-def find_header(table: Table, headings: set[str], least: int) -> int:
+def find_header(table: Table, headings: set[str], least: int, is_member: Callable[[str], bool]) -> int:
     """The row that names the most columns, or else the first that is as wide as a header. Above it are titles."""
     rows = [[text for text in map(text_of, row[:_SAMPLE]) if text] for row in table.rows[:HEADER_WITHIN]]
     stems = {_singular(heading) for heading in headings}
-    named = [len({_singular(without_unit(text)) for text in row} & stems) * (len(row) >= least) for row in rows]
+    names = [{text for text in row if _singular(without_unit(text)) in stems and not is_member(text)} for row in rows]
+    named = [len(set(map(fold, found))) * (len(row) >= least) for found, row in zip(names, rows, strict=True)]
     if any(named):
         return max(range(len(rows)), key=lambda index: (named[index], len(rows[index])))
     width = max(least, min(len(rows[-1]) - 1, 3))
-    return next((index for index, row in enumerate(rows) if len(row) >= width), 0)
+    for index, row in enumerate(rows):
+        under_blank_corner = not text_of(table.rows[index][0]) and row and all(map(is_member, row))
+        if len(row) >= width or under_blank_corner:
+            return index
+    return 0
 
 
 class Finder:
@@ -78,7 +83,7 @@ class Finder:
         self.is_set = declared.name in self.model.sets
         self.names = key_headings(declared)
         least = len(self.names) if self.is_set else min(2, len(self.names) + 1)
-        self.layout = Layout(find_header(table, expected_headings(self.model, declared), least))
+        self.layout = Layout(find_header(table, expected_headings(self.model, declared), least, self.only_a_member))
         self.cells = table.rows[self.layout.header]
         self.sample = table.rows[self.layout.header + 1 : self.layout.header + 1 + _SAMPLE]
         width = max(map(len, [self.cells, *self.sample]))
@@ -108,6 +113,10 @@ class Finder:
             return False
         known = self.known(position)
         return member is not None and known is not None and known.match(member, any_case) is not None
+
+    def only_a_member(self, text: str) -> bool:
+        is_heading = text in (*self.names, self.declared.name, "value")
+        return not is_heading and any(self.is_member(text, position) for position in range(len(self.names)))
 
     def take(self, name: str, spelling: Callable[[str], str], columns: Iterable[int] | None = None) -> int | None:
         wanted = spelling(name)
@@ -207,6 +216,8 @@ class Finder:
             self.free.remove(rest[-1])
             values[rest[-1]] = self.declared
             self.layout.notes.append(f"read the column {self.headings[rest[-1]]} as {self.declared.name}.")
+        elif not self.is_set and self.declared not in values.values():
+            self.layout.notes.append(f"no column is headed {self.declared.name}, so this table gives none of it.")
         self.place_keys(unnamed, self.unexplained)
         for column, each in values.items():
             if without_unit(self.headings[column]) != self.headings[column]:
@@ -227,6 +238,8 @@ class Finder:
     def wide_form(self, across: int, unnamed: list[int]) -> None:
         self.free = sorted([*self.free, *self.layout.values])
         self.layout.values, self.layout.across = {}, across
+        if len(self.names) == 1 and len(self.sample) != 1:
+            raise self.unclear("the header seems to be missing")
         others = [
             c for c in self.unexplained if c >= len(self.cells) or not self.is_member(self.cells[c], across, True)
         ]
@@ -234,6 +247,8 @@ class Finder:
         for column in list(self.free):
             heading = self.headings[column]
             member = column < len(self.cells) and self.is_member(self.cells[column], across, True)
+            if not member and is_number(heading) and len(self.names) == 1:
+                self.refuse_data(column, None)
             aside = is_note(heading) or TOTAL.fullmatch(heading) or column in self.counters
             may_hold_values = self.declared.symbolic or any(map(is_number, self.content(column)))
             if heading and (member or (not aside and (may_hold_values or self.known(across) is None))):

@@ -70,7 +70,7 @@ def _read_layers(model: Model, paths: list[Path]) -> list[Layer]:
             read_dat(layer, path)
         else:
             tables.append(source := TableSource(layer, path))
-            source.read_scalars(Hints(model, so_far))
+            source.read_scalars()
             update(so_far, layer.data)
             for declared in model.sets.values():
                 source.read(declared, Hints(model, so_far))

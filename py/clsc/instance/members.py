@@ -15,7 +15,7 @@ from clsc.model.types import Member
 _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.0+)?")
 _QUOTED = re.compile(r"'((?:[^']|'')*)'|=\"([^\"]*)\"")
 _ERRORS = {"#REF!", "#N/A", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
-REMARK = re.compile(r"#\s|(?:sources?|notes?)\s*:", re.IGNORECASE)
+REMARK = re.compile(r"#\s|```|(?:sources?|notes?)\s*:", re.IGNORECASE)
 TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 _DATE_FORMATS = (
     "%Y-%m-%d", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y",
@@ -77,6 +77,8 @@ class Known:
             return member
         text = member if isinstance(member, str) else number_text(member)
         forms = _forms(text)
+        # 01/02/2024 may stand for a real date, but not for 02/01/2024.
+        forms |= {("local date", value) for kind, value in forms if kind == "date" and text[:4].isdigit()}
         if any_case or text.upper() in ("TRUE", "FALSE"):
             forms.add(("any case", _tidy(text).casefold()))
         found = set().union(*(self._by_form.get(form, ()) for form in forms))
@@ -89,6 +91,8 @@ class Known:
             text = member if isinstance(member, str) else number_text(member)
             # A member such as 1.10 is a code: 1.1 may be another one.
             forms = {form for form in _forms(text) if form[0] != "number" or not isinstance(member, str)}
+            if not text[:4].isdigit():
+                forms = {("local date" if kind == "date" else kind, value) for kind, value in forms}
             for form in {*forms, ("any case", _tidy(text).casefold())}:
                 index.setdefault(form, set()).add(member)
         return index

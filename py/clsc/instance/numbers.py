@@ -22,8 +22,8 @@ _DRESSED = re.compile(
 # Digits in groups of three, or in the Indian way, then the decimals.
 _SPELLINGS = {
     mark: re.compile(
-        rf"([0-9]*|[1-9][0-9]{{0,2}}(?:([{other}' ])[0-9]{{3}})(?:\2[0-9]{{3}})*|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}})"
-        rf"(?:[{mark}]([0-9]*))?"
+        rf"([0-9]*|[1-9][0-9]{{0,2}}(?:([{other}' ])[0-9]{{3}})(?:\2[0-9]{{3}})*"
+        rf"|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}})(?:[{mark}]([0-9]*))?"
     )
     for mark, other in (".,", ",.")
 }
@@ -80,7 +80,7 @@ def shown_marks(cells: Iterable[Cell]) -> dict[str, str]:
 
 
 class Numbers:
-    """Reads one table's numbers. The table as a whole says whether 1.250 is a thousand and a quarter or just over one."""
+    """Reads one table's numbers. The table as a whole says whether 1.250 is 1250 or 1.25."""
 
     def __init__(
         self, table: Table, columns: Sequence[Sequence[Cell]], neighbours: Callable[[], dict[str, str]] = dict
@@ -130,8 +130,8 @@ class Numbers:
             first, (mark,) = next(iter(self.marks)), values
             if mark != first:
                 raise CellError(
-                    f"{text} has a decimal {_NAMES[mark]}, but {self.marks[first]} has a decimal {_NAMES[first]}, so the "
-                    "table can be read two ways. Use one decimal mark throughout."
+                    f"{text} has a decimal {_NAMES[mark]}, but {self.marks[first]} has a decimal {_NAMES[first]}, "
+                    "so the table can be read two ways. Use one decimal mark throughout."
                 )
         if len(set(values.values())) == 1:
             return whole(next(iter(values.values())))

@@ -18,7 +18,7 @@ from clsc.instance.words import NUMBER, counted, did_you_mean, entry, shown, som
 from clsc.model.types import Declaration, Key, Member, Model
 
 _QUOTED = r"'(?:[^']|'')*+'|\"(?:[^\"]|\"\")*+\""
-_OVERRIDE = re.compile(rf"\s*(\w+)\s*(?:\[((?:{_QUOTED}|[^\n])*?)\])?\s*([*+]?):?=(.*)", re.DOTALL)
+_OVERRIDE = re.compile(rf"\s*(\w+)\s*(?:\[((?>(?<=[\[, ])(?:{_QUOTED})|[^\n])*?)\])?\s*([*+]?):?=(.*)", re.DOTALL)
 _ITEM = re.compile(rf"\s*({_QUOTED})\s*(?:,|$)|([^,]*)(?:,|$)")
 _ARITHMETIC = {"*": operator.mul, "+": operator.add}
 

@@ -7,7 +7,7 @@ from clsc.instance.layout import HEADER_WITHIN
 from clsc.instance.members import cell_member
 from clsc.instance.numbers import Numbers, is_number
 from clsc.instance.table import Cell, CellError, Table, fold, text_of, without_unit
-from clsc.instance.words import did_you_mean
+from clsc.instance.words import did_you_mean, some
 from clsc.model.types import Declaration, Model
 
 NAME_HEADINGS = ("name", "parameter", "param", "scalar", "scalars", "key")
@@ -40,9 +40,16 @@ def named_pairs(layer: Layer, table: Table) -> list[Pair]:
             if headings.count("value") > 1:
                 layer.problem(table.place(table.numbers[index]), "two columns are headed value. Keep one of them.")
             column = (named or below)[0]
+            value = headings.index("value")
+            if others := [
+                text_of(row[c])
+                for c, h in enumerate(headings)
+                if c not in (column, value) and h not in ("", "description")
+            ]:
+                layer.note(table.place(table.numbers[index]), f"ignored the other columns: {some(others)}.")
             above = [each for each in range(index) if column in names[each] and len(table.rows[each]) > 1]
             rows = [*above, *range(index + 1, len(table.rows))]
-            return list(_down(layer, table, rows, column, headings.index("value"), headings))
+            return list(_down(layer, table, rows, column, value, headings))
     first = next((index for index, columns in enumerate(names) if columns), None)
     if first is not None and first == len(table.rows) - 2 and not any(map(is_number, table.rows[first])):
         top, values = table.rows[first:]
@@ -68,7 +75,7 @@ def _down(
             if (spilled or not _at(list(headings), column)) and is_number(row[column]):
                 layer.problem(
                     table.place(number, column),
-                    f'{text_of(row[column])} stands under no heading. Put quotes round a number with a comma, as in "1,5".',
+                    f'{text_of(row[column])} stands under no heading. Put quotes round a number with a comma: "1,5".',
                 )
         yield text_of(_at(row, name)), _at(row, value), number, value
 

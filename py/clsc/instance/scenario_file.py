@@ -1,8 +1,10 @@
 """Read a table of scenarios: a row for each, and a column for each override."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
+from clsc import limits
 from clsc.errors import InputError
 from clsc.instance import catalogue
 from clsc.instance.csv_reader import read_csv
@@ -11,7 +13,7 @@ from clsc.instance.members import REMARK, cell_member
 from clsc.instance.numbers import Numbers, is_number
 from clsc.instance.overrides import parse_override, target_param
 from clsc.instance.scenarios import Scenario, check_count
-from clsc.instance.table import Cell, CellError, Fault, Table, fold, is_note, text_of
+from clsc.instance.table import Cell, CellError, Fault, Table, fold, is_note, text_of, too_many_cells
 from clsc.instance.table_source import WORKBOOKS
 from clsc.instance.words import did_you_mean, number_text, quoted, some
 from clsc.model.types import Declaration, Member, Model
@@ -127,6 +129,8 @@ class _Reader:
 
     def read(self) -> list[Scenario]:
         width = len(self.headings)
+        if width * len(self.table.rows) > limits.MAX_TABLE_CELLS:
+            raise too_many_cells(self.table.label)
         rows = {
             number: row + [""] * (width - len(row))
             for number, row in list(zip(self.table.numbers, self.table.rows, strict=True))[self.header + 1 :]
@@ -150,7 +154,7 @@ class _Reader:
             raise InputError(
                 "\n".join(self.problems[:50]) or f"{self.table.label}: there are no scenarios in its rows."
             )
-        return scenarios
+        return [replace(scenario, notes=tuple(self.table.notes)) for scenario in scenarios]
 
     def scenario(self, number: int, row: list[Cell], numbers: Numbers) -> Scenario:
         name = ""

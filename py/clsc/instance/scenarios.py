@@ -19,6 +19,7 @@ class Scenario:
     sources: tuple[str, ...] = ()  # loaded on top of the command's data
     overrides: tuple[str, ...] = ()
     values: dict[str, Member] = field(default_factory=dict)  # heading to cell, for sweep.csv
+    notes: tuple[str, ...] = ()  # what had to be assumed in reading its file, for the user
 
 
 def check_count(count: int, what: str) -> None:
@@ -35,7 +36,13 @@ def combine(first: Sequence[Scenario], second: Sequence[Scenario]) -> list[Scena
     if shared := {heading for each in first for heading in each.values} & {h for each in second for h in each.values}:
         raise InputError(f"{min(shared)} is varied twice. Give all its values in one place.")
     return [
-        Scenario(f"{a.name}, {b.name}", a.sources + b.sources, a.overrides + b.overrides, a.values | b.values)
+        Scenario(
+            f"{a.name}, {b.name}",
+            a.sources + b.sources,
+            a.overrides + b.overrides,
+            a.values | b.values,
+            a.notes + b.notes,
+        )
         for a in first
         for b in second
     ]

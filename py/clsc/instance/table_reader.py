@@ -7,12 +7,13 @@ from itertools import compress, repeat
 from operator import itemgetter
 from typing import cast
 
+from clsc import limits
 from clsc.instance.hints import Hints
 from clsc.instance.layer import MOST_PROBLEMS, Layer
 from clsc.instance.layout import Finder, Layout, LayoutError, key_headings, usual_header
 from clsc.instance.members import REMARK, TOTAL, cell_member, exact_text
 from clsc.instance.numbers import Numbers, is_number, readings
-from clsc.instance.table import Cell, CellError, Table, fold, text_of
+from clsc.instance.table import Cell, CellError, Table, fold, text_of, too_many_cells
 from clsc.instance.words import counted, shown
 from clsc.model.types import Declaration, Key, Member
 
@@ -88,6 +89,8 @@ class TableReader:
         heading = self.table.rows[layout.header]
         self.width = len(heading)
         width = max(used, default=0) + 1
+        if width * len(self.rows) > limits.MAX_TABLE_CELLS:
+            raise too_many_cells(self.table.label)
         if min(map(len, self.rows), default=width) < width:
             self.rows = [row + [""] * (width - len(row)) for row in self.rows]
         if not used:
@@ -177,7 +180,8 @@ class TableReader:
             for column in range(min(unheaded, default=self.width), len(row)):
                 if (column in unheaded or column >= self.width) and column not in used and text_of(row[column]):
                     split = self.table.delimiter and (is_number(row[column]) or (has_text and column >= self.width))
-                    if split or (layout.across is not None and is_number(row[column])):
+                    beside = layout.across is not None and is_number(row[column])
+                    if split or beside or (self.is_set and self.declared.keys):
                         cure = "Give its column a heading"
                         if self.table.delimiter == ",":
                             cure += ', or put quotes round a number or a member with a comma in it, as in "1,5"'

@@ -41,16 +41,22 @@ class TableSource:
         has_near_miss = False
         for name, label, opener in unknown:
             meant = closest(name, [*self.model.sets, *self.model.params, names.SCALARS])
-            if len(found) == 1 and not meant and not path.is_dir() and self.add_by_header(opener):
+            one_file = path.suffix.lower() in TEXT_TABLES and not path.is_dir()
+            if (one_file or (len(found) == 1 and not meant and not path.is_dir())) and self.add_by_header(opener):
                 continue
             has_near_miss |= bool(meant)
             hint = f" Did you mean {meant}?" if meant else ""
+            if one_file:
+                raise InputError(
+                    f"{path}: the model has no set or parameter {name}.{hint} "
+                    "Name the file, or its column of values, after what it holds."
+                )
             layer.note(label, f"ignored, since the model has no set or parameter {name}.{hint}")
         if len(unknown) == len(found) and not self.tables and not has_near_miss:
             wanted = [name for name, each in (self.model.sets | self.model.params).items() if key_headings(each)]
             raise InputError(
                 f"{path}: no {'sheet' if path.suffix.lower() in WORKBOOKS else 'CSV file'} is named after a set or a "
-                f"parameter of {self.model.name}. Name each table after what it holds: {some([names.SCALARS, *wanted], 8)}."
+                f"parameter of {self.model.name}. Name each after what it holds: {some([names.SCALARS, *wanted], 8)}."
             )
 
     def openers(self, path: Path) -> list[tuple[str, str, Opener]]:
@@ -114,8 +120,7 @@ class TableSource:
             return True
         return False
 
-    def read_scalars(self, hints: Hints) -> None:
-        self.texts = hints.texts()
+    def read_scalars(self) -> None:
         for table, holds in self.tables:
             if holds == names.TEXT_MEMBERS:
                 self.texts.update(text_of(row[0]) for row in table.rows)

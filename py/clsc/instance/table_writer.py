@@ -43,7 +43,7 @@ class Arranger:
         self.cells: dict[Member, Member] = {}
 
     def text_members(self) -> set[str]:
-        """Texts that look like numbers are listed once, rather than quoted in every cell, if no number looks the same."""
+        """Texts that look like numbers are listed once, not quoted in every cell, unless a number looks alike."""
         members: set[Member | None] = set()
         for sets in self.instance.sets.values():
             members.update(chain.from_iterable(chain(sets, *sets.values())))
@@ -60,9 +60,9 @@ class Arranger:
             self.homes.update({each.name: names.own_name(self.model, names.SCALARS) for each in scalars})
             sheets.append(self.pairs(names.SCALARS, [(each, self.values[each.name].get(())) for each in scalars]))
         sheets += [self.param_sheet(self.model.params[name]) for name in self.values if name not in self.homes]
-        if defaults := [(self.model.params[name], value) for name, value in self.instance.defaults.items()]:
-            if self.blank is None:
-                sheets.append(self.pairs(names.DEFAULTS, list(defaults)))
+        if self.instance.defaults and self.blank is None:
+            defaults = self.instance.defaults.items()
+            sheets.append(self.pairs(names.DEFAULTS, [(self.model.params[name], value) for name, value in defaults]))
         if self.texts:
             rows: list[Row] = [[text] for text in sorted(self.texts)]
             note = "These members are text, though they look like numbers."

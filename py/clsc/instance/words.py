@@ -49,7 +49,10 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
     folded = {choice.casefold(): choice for choice in choices}
-    found = difflib.get_close_matches(word.casefold()[:200], folded, n=1)
+    word = word.casefold()[:200]
+    found = difflib.get_close_matches(word, folded)
+    # Two swapped letters are the likeliest slip, though difflib rates it no better than two wrong ones.
+    found.sort(key=lambda choice: sorted(choice) != sorted(word))
     return folded[found[0]] if found else None
 
 

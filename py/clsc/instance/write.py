@@ -15,10 +15,8 @@ from clsc.instance.types import Instance
 from clsc.model.types import Key, Model
 
 
-def write_instance(
-    model: Model, instance: Instance, path: str | Path, blank: bool = False, comment: str = ""
-) -> list[str]:
-    """The path's extension chooses the form. Returns notes for the user on what else was touched."""
+def write_instance(model: Model, instance: Instance, path: str | Path, blank: bool = False, comment: str = "") -> None:
+    """The path's extension chooses the form. Files that had to be moved aside are added to the instance's notes."""
     raise_problems(instance)
     path = Path(path)
     keys = _template_keys(model, instance) if blank else None
@@ -41,12 +39,11 @@ def write_instance(
 
             write_workbook(path, Arranger(model, instance, True, keys).sheets(comment))
         else:
-            return _write_folder(model, path, Arranger(model, instance, False, keys).sheets(comment))
+            instance.notes += _write_folder(model, path, Arranger(model, instance, False, keys).sheets(comment))
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). Close it if it is open in Excel, or choose another place."
         ) from None
-    return []
 
 
 def _template_keys(model: Model, instance: Instance) -> dict[str, list[Key]]:

@@ -33,6 +33,7 @@ _ROW, _VALUE, _FORMULA, _MERGED, _TEXT, _RUN = (_NS + tag for tag in ("row", "v"
 _NOT_CALCULATED = Fault(
     "this formula has no stored result. Open the workbook in Excel or LibreOffice, recalculate and save it."
 )
+_MOST_PACKING = 100  # real sheets pack about ten to one
 _DATE = "date"
 _LOCAL_DATE_FORMATS = {*range(27, 37), *range(50, 59)}  # built in, but only in East Asian versions of Excel
 
@@ -53,11 +54,18 @@ class Workbook:
                     f"{path}: unpacked, the workbook has {size / 2**20:,.0f} MB, and the limit is "
                     f"{limits.MAX_UNPACKED_BYTES / 2**20:,.0f} MB. Remove unused sheets, or save the tables as CSV."
                 )
+            if size > max(_MOST_PACKING * len(raw), limits.MAX_UNPACKED_BYTES // 16):
+                raise InputError(
+                    f"{path}: the workbook unpacks to {size / 2**20:,.0f} MB, which is past the limit of "
+                    f"{_MOST_PACKING} times its size. Copy its tables into a new workbook."
+                )
             reader.read_manifest()
             reader.read_workbook()
             self.epoch = reader.wb.epoch
             found = [(sheet, link) for sheet, link in reader.parser.find_sheets() if "chartsheet" not in link.Type]
             self.sheets: dict[str, str] = {sheet.name: link.target for sheet, link in found}
+            if not found:
+                raise ValueError("it has no sheets, or is in the Strict Open XML format")
             self.hidden = {sheet.name for sheet, _ in found if sheet.state not in (None, "visible")}
             strings = reader.package.find(SHARED_STRINGS)
             self.strings = self._strings(strings.PartName[1:]) if strings else []

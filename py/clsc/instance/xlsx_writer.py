@@ -55,7 +55,7 @@ def _add(book: Workbook, sheet: Sheet) -> None:
         header.append(cell)
     page.append(header)
     for row in sheet.rows:
-        cells = [each if _is_plain(each) else _cell(page, each) for each in row]
+        cells: list[Any] = [each if _is_plain(each) else _cell(page, each) for each in row]
         if sheet.header is ABOUT_HEADER and row[0]:
             cells[0] = _cell(page, row[0])
             cells[0].hyperlink = Hyperlink(ref="", location=f"'{row[0]}'!A1")
