@@ -11,6 +11,7 @@ import amplpy
 import numpy as np
 import pytest
 
+import clsc
 from clsc.engines.ampl import AmplEngine
 from clsc.engines.ampl_solvers import Driver
 from clsc.engines.ampl_text import coefficient_sizes, declarations, other_design
@@ -235,3 +236,13 @@ def test_a_whole_run_with_workers_gives_the_papers_front(ampl, tmp_path):
 def test_an_infeasible_run_is_explained_under_ampl_too(ampl):
     result = run_clsc("multi_period", "power_outlet_as_printed", "--engine", "ampl")
     assert result.returncode == 3 and "by 120" in result.stderr
+
+
+def test_auto_falls_back_when_a_demo_licence_refuses_the_size(ampl, monkeypatch):
+    monkeypatch.setattr(ampl, "demo_limit", 10)  # enough for the tiny model that auto tries first
+    result = clsc.run("green_sourcing", points=2, workers=1)
+    assert len(ampl.started) == 2
+    assert result.front["profit"].tolist() == pytest.approx([12_719_920, 510_000])
+    assert '"embedded"' in (result.folder / "run.json").read_text()
+    with pytest.raises(DemoLimitError):
+        clsc.run("green_sourcing", engine="ampl")

@@ -113,7 +113,8 @@ def test_stop_in_mid_solve_keeps_the_best_solution_and_a_bound(hard):
     assert 999 < outcome.bound <= 1002.5
 
 
-def test_a_limit_among_the_options_is_a_limit(hard):
+def test_a_node_limit_is_a_limit(hard):
+    assert hard(nodes=5).status is Status.FEASIBLE
     assert hard(options={"maxN": "5"}).status is Status.FEASIBLE
 
 

@@ -240,6 +240,16 @@ def test_a_start_does_not_change_the_optimum(start):
     assert answer.objectives[0] == pytest.approx(VALUES[:, 0].min()) != poor.objectives[0]
 
 
+def test_hints_never_make_an_answer_false(start):
+    engine, best = start(PLAIN), VALUES[:, 0].min()
+    assert engine.solve(Question((1, 0, 0), FREE, cutoff=best + 0.5)).objectives[0] == pytest.approx(best)
+    answer = engine.solve(Question((1, 0, 0), FREE, cutoff=best - 5))
+    assert answer.status is Status.INFEASIBLE or answer.objectives[0] == pytest.approx(best)
+    answer = engine.solve(Question((1, 0, 0), FREE, nodes=1))
+    assert answer.status in (Status.OPTIMAL, Status.FEASIBLE, Status.LIMIT) and answer.bound <= best + 1e-6
+    assert answer.status is not Status.OPTIMAL or answer.objectives[0] == pytest.approx(best)
+
+
 def test_a_gap_counts_constants_and_comes_with_a_true_bound(start):
     engine = start(market_split())
     answer = engine.solve(Question((1,), (inf,), gap=0.2))  # without its 1000, the gap would stay at 100%

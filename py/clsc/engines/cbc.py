@@ -51,7 +51,7 @@ class CbcBackend:
             return changed[1]
         said = " ".join(reply.partition("(default strategy 1)")[2].partition("Total time")[0].split())
         raise InputError(
-            f"--solver-option {name}={value}: CBC has no such setting{f' ({said})' if said else ''}. "
+            f"--solver-option {name}={value}: CBC has no such setting or value{f' ({said})' if said else ''}. "
             'Run `cbc "?"` for the list.'
         )
 
@@ -111,6 +111,8 @@ class CbcBackend:
         offset = program.offset if program.gap else 0.0
         # CBC divides the gap by the larger of solution and bound; ours is relative to the solution.
         settings = {**_ALWAYS, "ratioGap": repr(float(program.gap / (1 + program.gap))), **self._options}
+        if program.nodes is not None:
+            settings.setdefault("maxNodes", str(program.nodes))
         settings |= {**(_CAREFUL if program.careful else {}), **extra}
         try:
             with tempfile.TemporaryDirectory(prefix="clsc-cbc-") as name:
