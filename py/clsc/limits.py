@@ -8,8 +8,8 @@ MAX_GRID_CELLS = 1_000_000  # the epsilon grid of one run
 
 MAX_MODEL_TOKENS = 1_000_000  # names, numbers and signs in a model, without its data section
 MAX_NESTING = 150  # brackets and operators inside one another
-MAX_ENTRIES = 10_000_000  # members of one set; entries of one parameter, variable or constraint
-MAX_TERMS = 50_000_000  # terms with a variable, in one constraint or objective over all its entries
+MAX_ENTRIES = 5_000_000  # members of one set; entries of one parameter, variable or constraint
+MAX_TERMS = 20_000_000  # terms with a variable, in one constraint or objective over all its entries
 MAX_INDEX_STEPS = 500_000_000  # combinations of indices that one statement runs through
 MAX_OBJECTIVES = 100  # each entry of an indexed objective counts
 MAX_TRANSLATION_BYTES = 4096 * 2**20

@@ -66,7 +66,7 @@ def test_a_failed_check_shows_its_sides_its_comment_and_its_data():
 
 
 def test_an_indexed_check_names_each_failing_entry_and_counts_the_rest():
-    message = problems("check {t in 1..30}: t <= 5;", "")
+    message = problems("var x; check {t in 1..30}: t <= 5;", "")
     assert "fails for t = 6" in message and "and 15 more" in message
 
 

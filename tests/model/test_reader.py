@@ -109,6 +109,10 @@ def test_a_file_with_a_mark_and_windows_line_ends(tmp_path):
     assert (model.variables["x"].description, model.objectives["f"].line) == ("café", 2)
 
 
+def test_a_file_that_declares_nothing():
+    assert "plan.mod declares no" in refusal(model_of, "# to do\n")
+
+
 BASE = "set I; param p {I}; var x {I} >= 0; var y;\nminimize f: y;\n"
 
 

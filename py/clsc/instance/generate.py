@@ -4,15 +4,18 @@ import hashlib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import NormalDist
 from typing import Any, ClassVar
 
 from clsc.errors import InputError
 from clsc.instance.catalogue import data_folder, exists, visible
+from clsc.instance.dat import read_dat, read_data_section
 from clsc.instance.evaluate import Evaluator, copy_entries, located
 from clsc.instance.evaluate_values import FUNCTIONS, INEXACT, Mistake, Unsettled
-from clsc.instance.load import load_instance
+from clsc.instance.layer import Layer
+from clsc.instance.merge import update
 from clsc.instance.overrides import apply_overrides
 from clsc.instance.types import Instance
 from clsc.instance.validate import validate
@@ -35,7 +38,7 @@ def generate(model: Model, seed: int, size: str | None = None, overrides: Sequen
     if generator.needs_ampl:
         raise InputError(f"{generator.needs_ampl.partition(' needs AMPL')[0]} cannot be used in a generator.")
     size_file = _size_file(generator, folder / "sizes", size)
-    settings = load_instance(generator, [size_file] if size_file else []) if size_file or generator.data else Instance()
+    settings = _settings(generator, size_file)
     own = [override for override in overrides if _is_setting(override, generator, model)]
     settings = apply_overrides(generator, settings, own) if own else settings
     validate(generator, settings)
@@ -44,6 +47,20 @@ def generate(model: Model, seed: int, size: str | None = None, overrides: Sequen
     instance.name = "_".join([*([size_file.stem] if size_file else []), f"seed{seed}"])
     others = [override for override in overrides if override not in own]
     return apply_overrides(model, instance, others) if others else instance
+
+
+def _settings(generator: Model, size_file: Path | None) -> Instance:
+    """The generator's own data section, and over it the size."""
+    readers: list[tuple[Path, Callable[[Layer], None]]] = [(generator.path, read_data_section)] * bool(generator.data)
+    readers += [(size_file, partial(read_dat, path=size_file))] if size_file else []
+    settings = Instance()
+    for path, read in readers:
+        read(layer := Layer(generator, str(path)))
+        update(settings, layer.data)
+        settings.origins.append(layer.places)
+        settings.problems += layer.data.problems
+        settings.notes += layer.data.notes
+    return settings
 
 
 def _size_file(generator: Model, folder: Path, size: str | None) -> Path | None:
@@ -60,7 +77,7 @@ def _size_file(generator: Model, folder: Path, size: str | None) -> Path | None:
 
 def _magnitude(generator: Model, path: Path) -> float:
     """The sum of a size's whole numbers, which are its counts."""
-    params = load_instance(generator, [path]).params
+    params = _settings(generator, path).params
     return sum(value for values in params.values() for value in values.values() if isinstance(value, int))
 
 

@@ -62,6 +62,7 @@ def _death(subject: str, printed: str) -> ClscError:
     cure = "Index it over smaller sets, or over a set of only the combinations that can occur"
     if re.search("memory allocation limit|no memory available|MemoryError|too many", printed):
         limit = f"the limit is {limits.MAX_TRANSLATION_BYTES // 2**20:,} MB"
+        limit = limit if "allocation limit" in printed else "the system gave no more"
         return InputError(f"{subject} is too large: translating it ran out of memory ({limit}). {cure}")
     if "Timeout (" in printed:
         return InputError(

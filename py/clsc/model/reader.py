@@ -31,6 +31,9 @@ def parse_model(source: str, path: Path) -> Model:
     except RecursionError:
         raise InputError(f"{path}: {TOO_DEEP}") from None
 
+    if not tree.declared:
+        raise InputError(f"{path} declares no set, parameter, variable or objective. Is it the right file?")
+
     def declared(kind: str) -> dict[str, Declaration]:
         return {found.name: _declaration(writer, found) for found in tree.of_kind(kind)}
 
