@@ -48,6 +48,7 @@ def test_a_line_breaks_at_a_scenario_without_a_result_and_constant_components_ar
         ({"a": [1, 2, None, None], "b": [None, None, 1, 2]}, [("varied value", {"a": [0, 1], "b": [2, 3]})]),
         ({"a": [None, 1, 2]}, [("a", {"": [1, 2]}), ("scenario", {"": [0, 1, 2]})]),
         ({"mode": ["x", "y", "z"]}, [("scenario", {"": [0, 1, 2]})]),
+        ({"a": [1, 2, float("inf")]}, [("scenario", {"": [0, 1, 2]})]),
         ({"a": [1, 1, 2]}, [("scenario", {"": [0, 1, 2]})]),
     ],
 )

@@ -52,6 +52,10 @@ def test_data_sheets_are_plain_tables_equal_to_the_results():
     assert front.column_dimensions["B"].width > len("520,000.25")
 
 
+def test_the_filter_on_designs_spans_the_grid_so_that_sorting_keeps_rows_whole():
+    assert book(depots(None))["Designs"].auto_filter.ref == "A4:G7"
+
+
 def test_a_partial_run_says_so_first():
     first = labelled(book(partial(None))["Summary"])
     assert first["Status"].startswith("Partial")

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 MEANINGS = {
     "hypervolume": "The volume of objective space that the front dominates. Larger is better.",
-    "hypervolume_share": "Its hypervolume as a share of the best.",
+    "hypervolume_share": "Its hypervolume as a share of that of all the fronts together.",
     "p": "The chance of an F this large if the methods did not differ.",
 }
 
@@ -30,15 +30,18 @@ def runs_in_brief(comparison: Comparison) -> list[tuple[str, str]]:
     ]
 
 
+def _errors(comparison: Comparison) -> dict[str, str]:
+    return {f"pre_{objective.column}": f"error in {objective.name}" for objective in comparison.objectives}
+
+
 def _runs(comparison: Comparison) -> Table:
-    errors = {f"pre_{objective.column}": objective.name for objective in comparison.objectives}
+    errors = _errors(comparison)
     columns = []
     for heading in comparison.runs.columns:
         values = cells(comparison.runs, heading)
         if heading in errors:
             shares = [None if value is None else value / 100 for value in values]
-            meaning = f"Percentage relative error in {errors[heading]}."
-            columns.append(Column(f"error in {errors[heading]}", shares, PERCENT, meaning))
+            columns.append(Column(errors[heading], shares, PERCENT, "The percentage relative error (PRE)."))
         elif heading == "hypervolume_share":
             columns.append(Column("share", values, PERCENT, MEANINGS[heading]))
         elif heading == "seconds":
@@ -60,4 +63,6 @@ def _coverage(comparison: Comparison) -> Table:
 def _anova(comparison: Comparison) -> Table:
     anova = comparison.anova
     columns = [measured(heading, cells(anova, heading), MEANINGS.get(heading, "")) for heading in anova.columns]
+    if columns:
+        columns[0].values = [_errors(comparison).get(measure, measure) for measure in columns[0].values]
     return Table("ANOVA", columns, "One-way, between methods. A p under 0.05 is commonly read as a real difference.")

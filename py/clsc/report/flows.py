@@ -7,7 +7,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from os.path import commonprefix
 
 from clsc.study.result import Variable
 
@@ -57,7 +56,7 @@ def as_network(flow: Flow, variable: Variable, origins: Iterable[object], destin
     # Numbers are no evidence: plant 1 and customer 1 are different places.
     if not any(isinstance(member, str) for member in set(origins).intersection(destinations)):
         return flow
-    stage = commonprefix([flow.origin.stage, flow.destination.stage]).rstrip("_") or variable.name
+    stage = re.sub(r"_\d+$", "", flow.origin.stage)
     return replace(flow, origin=End(stage, first), destination=End(stage, second))
 
 

@@ -44,7 +44,7 @@ def _points_found(result: Result) -> str:
         return f"one solution, {proof}"
     size = counted(points, "point")
     if not result.complete:
-        return f"{size} so far, {proof}"
+        return f"{size} so far, {'each ' * (points > 1 and proof.startswith('proven'))}{proof}"
     if summary.method == "exact":
         segments = sum(joins == 1 for joins in cells(result.front, "joins_next"))
         return f"the whole front, {size}{' and ' + counted(segments, 'segment') if segments else ''}, {proof}"

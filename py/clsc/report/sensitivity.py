@@ -1,5 +1,6 @@
 """A sweep in brief: a row per scenario, and charts of each quantity against what was varied."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -93,7 +94,7 @@ def find_axes(scenarios: Table, varied: list[str]) -> list[Axis]:
 
 def _axis(values: dict[str, list[Any]], rows: list[int]) -> Axis | None:
     distinct = {heading: len({column[row] for row in rows}) for heading, column in values.items()}
-    numeric = [h for h in values if distinct[h] > 1 and not any(isinstance(values[h][row], str) for row in rows)]
+    numeric = [h for h in values if distinct[h] > 1 and all(_plottable(values[h][row]) for row in rows)]
     if not numeric:
         return None
     heading = max(numeric, key=distinct.__getitem__)
@@ -108,6 +109,10 @@ def _axis(values: dict[str, list[Any]], rows: list[int]) -> Axis | None:
         return None  # something that the table does not show differs, or nothing lines up
     same = [h for h in in_step if all(values[h][row] == x[row] for row in rows)]
     return Axis(_joined(same), dict(sorted(lines.items(), key=lambda line: min(row for _, row in line[1]))))
+
+
+def _plottable(value: object) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
 
 
 def _merged(axes: list[Axis]) -> Axis:

@@ -21,6 +21,7 @@ MOST_CELLS = 150_000  # in one table: openpyxl writes about that many in two sec
 WIDEST = 60  # characters in a column
 MEASURED_ROWS = 100  # for a column's width
 _ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel would read _x0041_ as A
 
 
 class Style(NamedTuple):
@@ -38,7 +39,7 @@ class Style(NamedTuple):
 
 NAVY, GREEN, ORANGE, GREY = "1F3A5F", "DDF0DD", "FDE7D9", "EEF0F3"
 PLAIN, BOLD, QUIET = Style(), Style(bold=True), Style("5B6472", italic=True)
-TITLE, SUBTITLE, LINK = Style(NAVY, 15, bold=True), Style(NAVY, 12, bold=True), Style("0563C1")
+TITLE, SUBTITLE, LINK = Style(NAVY, 15, bold=True), Style(NAVY, 12, bold=True), Style("0563C1", wrap=True)
 WARNING, HEADER = Style("B42318", bold=True), Style("FFFFFF", bold=True, fill=NAVY)
 TEXT, NUMBER = Style(indent=1), Style(side="right")  # the indent keeps text clear of the numbers to its left
 KINDS = {"text": TEXT, "number": NUMBER, "mark": Style(side="center")}
@@ -122,7 +123,7 @@ class Sheet:
             cell.value = str(value)
             number_format = numbers.excel() if numbers else number_format
         elif isinstance(value, str):
-            cell.value = legal(value)
+            cell.value = _ESCAPE.sub("_x005F_", legal(value))
             cell.data_type = "s"
             quoted = value.startswith(("=", "+", "-", "@", "'"))  # so that it stays text when the cell is edited
         elif value is not None:

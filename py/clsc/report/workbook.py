@@ -159,23 +159,23 @@ def _run(cover: Cover, charts: Charts, result: Result) -> None:
         columns = {f"point {point} ({design})": sites.designs[point] for point, design in labels}
         if len(columns) > MOST_DESIGN_COLUMNS or len(columns) * len(sites.every) > MOST_CELLS:
             columns = designs.by_design(result, sites)
-        _add_designs(book, designs.sites_table(sites.every, columns, designs.DECIDES, MOST_DESIGN_COLUMNS))
+        table = designs.sites_table(sites.every, columns, designs.DECIDES, MOST_DESIGN_COLUMNS)
+        _add_designs(book, table, "Sites against points: those that decide the trade-off, and those always open.")
     if len(ranges := designs.ranges_table(result, front)):
         book.titled_sheet(ranges, "Each design with the range over which it is best.")
     if summary.method != "payoff":
         _add_solutions(book, result)
 
 
-def _add_designs(book: Book, table: Table) -> None:
+def _add_designs(book: Book, table: Table, holds: str) -> None:
     """A grid of narrow columns under turned headings, with each 1 shaded."""
     fixed = len(table.columns) - table.grid
-    sheet = book.titled_sheet(table, f"Which sites are open where. {table.note}", fixed)
+    sheet = book.titled_sheet(table, holds, fixed)
     grid, rows = table.columns[fixed:], fitting(table)
     for place, column in enumerate(grid, fixed + 1):
-        sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True))
+        sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True, top=True))
         sheet.worksheet.column_dimensions[get_column_letter(place)].width = 4
     sheet.worksheet.row_dimensions[4].height = min(200, 32 + 6 * max(len(column.heading) for column in grid))
-    sheet.worksheet.auto_filter.ref = f"A4:{get_column_letter(fixed)}{4 + rows}"
     shade = CellIsRule("equal", ["1"], font=Font(color="FFFFFF"), fill=PatternFill("solid", "3F86C0", "3F86C0"))
     area = f"{get_column_letter(fixed + 1)}5:{get_column_letter(len(table.columns))}{4 + max(rows, 1)}"
     sheet.worksheet.conditional_formatting.add(area, shade)
@@ -212,7 +212,7 @@ def _sweep(cover: Cover, charts: Charts, sweep: SweepResult) -> None:
     charts.sheet(sections, "Objectives and components against what was varied.")
 
     for table in sensitivity.designs_tables(sweep, scenarios, MOST_DESIGN_COLUMNS):
-        _add_designs(book, table)
+        _add_designs(book, table, f"Sites against {'scenarios' if table.title == 'Designs' else 'design labels'}.")
     if len(summary.objectives) > 1:
         every = results_table("Fronts", sweep.table, summary)
         book.table_sheet("Fronts", every, "Every point of every scenario's front.", "sweep.csv")

@@ -1,0 +1,92 @@
+"""The tutorial, followed step by step from its own text."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from openpyxl import load_workbook
+
+from support_report import recalculated
+
+TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
+BLOCK = re.compile(r"([^\n]*)\n\n```(\w+)\n(.*?)```", re.DOTALL)
+
+
+def command(line):
+    program, *arguments = shlex.split(line)
+    if program == "cp":
+        shutil.copyfile(*arguments)
+        return ""
+    assert program == "clsc"
+    start = [sys.executable, "-c", "from clsc.cli import main; main()"]
+    done = subprocess.run([*start, *arguments], capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, f"{line}\n{done.stdout}\n{done.stderr}"
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def followed(tmp_path_factory):
+    """The folder that the reader ends with, and the notebook's variables."""
+    folder, notebook, output = tmp_path_factory.mktemp("tutorial"), {}, ""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        for lead_in, language, text in BLOCK.findall(TUTORIAL.read_text(encoding="utf-8")):
+            if language == "sh":
+                output = "".join(map(command, text.splitlines()))
+            elif language == "text":
+                assert text in output
+            elif language == "python":
+                exec(text, notebook)
+            else:  # text for the file that the sentence before it names last
+                with Path(re.findall(r"`(.+?)`", lead_in)[-1]).open("a", encoding="utf-8") as file:
+                    file.write(text)
+    return folder, notebook
+
+
+def test_the_notebook_and_the_commands_agree(followed):
+    folder, notebook = followed
+    for name in ("paper", "returns"):
+        assert (
+            notebook[name].front["profit"].tolist() == pd.read_csv(folder / f"runs/{name}/front.csv")["profit"].tolist()
+        )
+    assert notebook["paper"].recommended["point"] == 8
+
+
+def test_carbon_is_what_the_exported_flows_emit(followed):
+    carbon = followed[1]["carbon"]
+    assembled = carbon.solutions["Assemble"]
+    lines = (assembled["value"] * assembled["LINES"].map({1: 5, 2: 15})).groupby(assembled["point"]).sum()
+    assert carbon.front["carbon"].tolist() == pytest.approx((12 * followed[1]["bought"] + lines).tolist())
+
+
+def test_the_workbook_recommends_what_the_command_does_and_follows_a_weight(followed, tmp_path):
+    runs = followed[0] / "runs"
+    books = [shutil.copyfile(runs / name / "results.xlsx", tmp_path / f"{name}.xlsx") for name in ("paper", "carbon")]
+    edited = load_workbook(books[0])
+    edited["Weights"]["B5"] = 9
+    edited.save(tmp_path / "edited.xlsx")
+    live = [
+        next(
+            row[1]
+            for row in load_workbook(path, data_only=True)["Summary"].values
+            if row[0] == "With the Weights sheet"
+        )
+        for path in recalculated([*books, tmp_path / "edited.xlsx"], tmp_path / "out")
+    ]
+    chosen = pd.read_csv(runs / "carbon/front.csv").query("recommended == 1")["point"].item()
+    assert live == ["point 8", f"point {chosen}", "point 1"]
+
+
+def test_the_comparison_overlays_the_three_fronts(followed, visit):
+    folder = followed[0] / "runs/comparison"
+    page = visit(folder / "comparison.html")
+    assert page.locator(".legendtext").all_text_contents() == ["paper", "returns", "capped"]
+    assert page.locator(".scatterlayer .point").count() == 27
+    book = load_workbook(folder / "comparison.xlsx")
+    assert [row[0] for row in book["Runs"].values] == ["run", "paper", "returns", "capped"]
+    assert len(book["Summary"]._charts) == 1
