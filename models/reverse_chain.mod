@@ -312,3 +312,11 @@ subject to Processor_Intake {k in PROCESSORS, p in PRODUCTS: balance_flows = 1}:
 # A recycling centre receives only if it is open, and within its capacity.
 subject to Recycler_Intake {r in RECYCLERS, m in PARTS: balance_flows = 1}:
     Recycle[r,m] <= min(recycler_capacity[r,m], recycler_demand[r,m] + material_need[m]) * Open_Recycler[r,m];
+
+# Tightens (7): if a processing centre is closed, the others meet a plant's own demand.
+subject to Balanced_Plant_Link {k in PROCESSORS, f in PLANTS, m in PARTS: balance_flows = 1}:
+    To_Plant[k,f,m] <= Remanufacture[f,m] - plant_demand[f,m] * (1 - Open_Processor[k,m]);
+
+# Tightens (8): if a processing centre is closed, the others meet a recycling centre's own demand.
+subject to Balanced_Recycler_Link {k in PROCESSORS, r in RECYCLERS, m in PARTS: balance_flows = 1}:
+    To_Recycler[k,r,m] <= Recycle[r,m] - recycler_demand[r,m] * (1 - Open_Processor[k,m]);
