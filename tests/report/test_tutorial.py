@@ -3,14 +3,14 @@
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 from openpyxl import load_workbook
 
+from clsc.cli.commands import cli
 from support_report import recalculated
 
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
@@ -23,9 +23,8 @@ def command(line):
         shutil.copyfile(*arguments)
         return ""
     assert program == "clsc"
-    start = [sys.executable, "-c", "from clsc.cli import main; main()"]
-    done = subprocess.run([*start, *arguments], capture_output=True, text=True, timeout=300)
-    assert done.returncode == 0, f"{line}\n{done.stdout}\n{done.stderr}"
+    done = CliRunner().invoke(cli, arguments, catch_exceptions=False)
+    assert done.exit_code == 0, f"{line}\n{done.output}"
     return done.stdout
 
 

@@ -75,6 +75,14 @@ def test_the_native_chart_draws_segments_and_breaks_at_gaps():
     assert ("gap", [4, 4, None, 7, 10], [4, 6, None, 8, 10]) in series
 
 
+def test_a_single_objective_gets_its_components_as_bars():
+    result = depots(None)
+    result.summary.objectives, result.front = [COST], result.front.iloc[[1]]
+    read = book(result)
+    assert read["Summary"]._charts[0].tagname == "barChart"
+    assert list(read["Chart data"].values)[2:] == [("Fixed", 515_000), ("Haulage", 5_000.25)]
+
+
 def test_a_sweep_compares_objectives_components_and_designs():
     read = book(sweep(None))
     assert read.sheetnames == ["Summary", "Scenarios", "Charts", "Designs", "All designs", "Fronts", "Chart data"]

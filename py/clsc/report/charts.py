@@ -32,7 +32,7 @@ class Series:
     x: list[Any]
     y: list[float | None]  # None breaks a line
     colour: str
-    marker: str = "dot"  # dot, open, star, cross, or empty for none
+    marker: str = "dot"  # dot, open, star, cross, bar, or empty for none
     line: str = ""
     rows: list[int | None] = field(default_factory=list)  # what each point stands for, for hovering and clicking
     legend: bool = True
@@ -147,6 +147,16 @@ def front_charts(result: Result) -> list[Chart]:
         note = " ".join(text for text, applies in notes.items() if applies)
         charts.append(Chart(title, axis_title(x), axis_title(y), [one for one in series if one.x], note=note))
     return charts
+
+
+def breakdown_charts(result: Result) -> list[Chart]:
+    """The components of a single solution as bars, if it has any."""
+    components = result.summary.components
+    if len(result.front) != 1 or not components:
+        return []
+    values = [cells(result.front, component.column)[0] for component in components]
+    bars = Series("value", list(range(1, len(values) + 1)), values, PALETTE[0], marker="bar", legend=False)
+    return [Chart("Components", "component", "value", [bars], [component.name for component in components])]
 
 
 def parallel_chart(result: Result, front: Table) -> Chart:

@@ -71,7 +71,7 @@ def _cautions(result: Result, front: Table) -> list[str]:
 
 def _steps(steps: Table) -> list[list[tuple[str, str]]]:
     """Per point but the last, the row of the trade-off table that leads on from it."""
-    columns = steps.without(["from point", "to point", "step"]).columns
+    columns = steps.without(["from point", "to point"]).columns
     texts = [[(column.heading, text) for text in column.texts()] for column in columns]
     return [[pair for pair in row if pair[1]] for row in zip(*texts, strict=True)]
 

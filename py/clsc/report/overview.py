@@ -38,7 +38,7 @@ def _points_found(result: Result) -> str:
         rows, wanted = len(result.payoff), len(summary.objectives)
         if summary.method == "payoff" and rows:
             return "the payoff table" if result.complete else f"{rows} of the payoff table's {wanted} rows"
-        return "no solution was found"
+        return "no front, only the payoff table's rows" if rows else "no solution was found"
     proof = _proof(cells(result.front, "status"), cells(result.front, "gap"))
     if len(summary.objectives) == 1:
         return f"one solution, {proof}"

@@ -159,6 +159,7 @@ def _chart(scenarios: Table, axis: Axis, column: Column, name: str, y_title: str
         lacking += [at for at, row in axis.lines[line] if column.values[row] is None]
         joined = SOLID if axis.joined else ""
         series.append(Series(line or name, list(x), y, shade, line=joined, rows=list(rows), legend=bool(line)))
+        series[-1].symbol = len(series) if len(shown) > 1 else 0  # lines often coincide
     chart = Chart(f"{name} by {axis.title}", axis.title, y_title, series, list(axis.categories), sorted(set(lacking)))
     if not chart.values("y"):
         return None

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from openpyxl.chart import LineChart, Reference, ScatterChart
+from openpyxl.chart import BarChart, LineChart, Reference, ScatterChart
 from openpyxl.chart import Series as new_series
 from openpyxl.chart.legend import LegendEntry
 from openpyxl.chart.marker import Marker
@@ -57,12 +57,15 @@ class Charts:
                 row += 2 + ROWS * ((len(charts) + 1) // 2)
 
     def add(self, sheet: Sheet, chart: Chart, row: int, column: int) -> None:
-        drawn: Any = LineChart() if chart.categories else ScatterChart(scatterStyle="lineMarker")
+        bars = chart.series[0].marker == "bar"
+        drawn: Any = BarChart() if bars else LineChart() if chart.categories else ScatterChart("lineMarker")
         drawn.width, drawn.height = WIDTH, HEIGHT
         drawn.roundedCorners = drawn.varyColors = False
         drawn.title, drawn.display_blanks = _title(chart.title, 12), "gap"
-        marks = _scale(drawn.y_axis, chart.y_title, chart.values("y"))
+        marks = _scale(drawn.y_axis, chart.y_title, chart.values("y") + [0] * bars)
         _scale(drawn.x_axis, chart.x_title, [] if chart.categories else chart.values("x"))
+        drawn.x_axis.crosses = "autoZero" if bars else "min"
+        drawn.y_axis.crosses = "min"
 
         every = [*chart.series, *_lacking(chart, marks[0])]
         self.data.put(1, self.used + 1, chart.title, BOLD)
@@ -110,7 +113,6 @@ def _title(text: str, size: int) -> Title:
 def _scale(axis: Any, title: str, values: list[float]) -> list[float]:
     """Fit the axis to the values: left alone, Excel often starts at zero and squeezes the front into a corner."""
     axis.title, axis.delete, axis.tickLblPos = _title(title, 10), False, "low"
-    axis.crosses = "min"
     if not values:
         return []
     marks, numbers = ticks(values)
@@ -123,6 +125,9 @@ def _scale(axis: Any, title: str, values: list[float]) -> list[float]:
 
 def _dress(drawn: Any, series: Series, crowded: bool) -> None:
     colour = series.colour.removeprefix("#")
+    if series.marker == "bar":
+        drawn.graphicalProperties, drawn.invertIfNegative = GraphicalProperties(solidFill=colour), False
+        return
     drawn.smooth = False
     if series.line == DOTTED:
         line = LineProperties(solidFill=colour, w=POINT, prstDash="sysDash")

@@ -34,12 +34,11 @@ class Style(NamedTuple):
     indent: int = 0
     wrap: bool = False
     turned: bool = False
-    top: bool = False
 
 
 NAVY, GREEN, ORANGE, GREY = "1F3A5F", "DDF0DD", "FDE7D9", "EEF0F3"
 PLAIN, BOLD, QUIET = Style(), Style(bold=True), Style("5B6472", italic=True)
-TITLE, SUBTITLE, LINK = Style(NAVY, 15, bold=True), Style(NAVY, 12, bold=True), Style("0563C1", wrap=True)
+TITLE, SUBTITLE, LINK = Style(NAVY, 15, bold=True), Style(NAVY, 12, bold=True), Style("0563C1")
 WARNING, HEADER = Style("B42318", bold=True), Style("FFFFFF", bold=True, fill=NAVY)
 TEXT, NUMBER = Style(indent=1), Style(side="right")  # the indent keeps text clear of the numbers to its left
 KINDS = {"text": TEXT, "number": NUMBER, "mark": Style(side="center")}
@@ -138,9 +137,7 @@ class Sheet:
             return
         cell.font = Font("Calibri", style.size, b=style.bold, i=style.italic, color=style.colour)
         cell.fill = PatternFill("solid", style.fill, style.fill) if style.fill else PatternFill()
-        cell.alignment = Alignment(
-            style.side, "top" if style.wrap or style.top else None, 90 * style.turned, style.wrap, indent=style.indent
-        )
+        cell.alignment = Alignment(style.side, "top", 90 * style.turned, style.wrap, indent=style.indent)
         cell.number_format, cell.quotePrefix = number_format, quoted
         self.book.styles[style, number_format, quoted] = copy(cell._style)
 
@@ -164,7 +161,7 @@ class Sheet:
                 top,
                 place,
                 column.heading,
-                HEADER._replace(side=style.side, indent=style.indent, top=frozen is not None),
+                HEADER._replace(side=style.side, indent=style.indent),
             )
             if column.description:
                 self.worksheet.cell(top, place).comment = Comment(legal(column.description), "clsc", 110, 320)

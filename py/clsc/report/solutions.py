@@ -16,7 +16,7 @@ def points_within(result: Result, most_rows: int) -> list[int]:
     if sizes.total() <= most_rows:
         return points
     chosen = [row for row, flag in enumerate(cells(result.front, "recommended")) if flag == 1]
-    room = most_rows // max(sizes.values()) - 1
+    room = most_rows // 4 // max(sizes.values())  # an excerpt is not worth the time that the whole would take
     return [points[row] for row in (spread(len(points), room, keep=chosen) if room > 1 else chosen)]
 
 

@@ -31,7 +31,10 @@ def tradeoffs_table(result: Result, front: Table, sites: Sites) -> Table:
         meaning = f"The marginal cost: how much worse {first.name} gets for each unit by which {other.name} improves."
         columns.append(measured(f"{first.name} per unit of {other.name}", rates, meaning))
     if "joins_next" in result.front:
-        columns.append(Column("step", ["segment" if j == 1 else "gap" for j in cells(result.front, "joins_next")[:-1]]))
+        joins, attained = cells(result.front, "joins_next"), cells(result.front, "attained")
+        kinds = ["along a segment" if joined == 1 else "across a gap" for joined in joins[:-1]]
+        ends = [", to an open end" if flag == 0 else "" for flag in attained[1:]]
+        columns.append(Column("step", [kind + end for kind, end in zip(kinds, ends, strict=True)]))
     if sites.every:
         order = {site: place for place, site in enumerate(sites.every)}
         steps = list(pairwise(sites.designs[point] for point in points))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from clsc.report import designs, overview, sensitivity
-from clsc.report.charts import Chart, front_charts, overlay_charts
+from clsc.report.charts import Chart, breakdown_charts, front_charts, overlay_charts
 from clsc.report.comparisons import comparison_tables, runs_in_brief
 from clsc.report.flows import plain
 from clsc.report.sheet_charts import Charts
@@ -38,7 +38,7 @@ from clsc.study.result import Result, SweepResult
 if TYPE_CHECKING:
     from clsc.study.result import Comparison
 
-MOST_SOLUTION_ROWS = 25_000  # over all variables; the CSV files have the rest
+MOST_SOLUTION_ROWS = 20_000  # over all variables; the CSV files have the rest
 MOST_DESIGN_COLUMNS = 1_000
 SUMMARY_WIDTHS = (28, 22, 13, 52)
 LINE_HEIGHT = 15
@@ -55,13 +55,11 @@ class Cover:
         self.sheet.heading(title)
 
     def line(self, name: str, text: object, style: Style = PLAIN) -> None:
-        """A labelled line of text, wrapped over the sheet's width. Excel does not size merged rows by itself."""
+        """A labelled line of text, wrapped over the sheet's width."""
         self.sheet.put(self.row, 1, name, BOLD._replace(wrap=True))
         self.sheet.worksheet.merge_cells(f"B{self.row}:D{self.row}")
         self.sheet.put(self.row, 2, text, style._replace(wrap=True))
-        lines = sum(math.ceil(len(part) / sum(SUMMARY_WIDTHS[1:])) or 1 for part in str(text).split("\n"))
-        lines = max(lines, math.ceil(len(name) / SUMMARY_WIDTHS[0]))
-        self.sheet.worksheet.row_dimensions[self.row].height = min(400, LINE_HEIGHT * lines)
+        self._make_room(self.row, (name, SUMMARY_WIDTHS[0]), (str(text), sum(SUMMARY_WIDTHS[1:])))
         self.row += 1
 
     def section(self, heading: str, lines: Iterable[tuple[str, str]] = ()) -> None:
@@ -76,6 +74,12 @@ class Cover:
         for row, text in enumerate(table.columns[-1].texts(), top + 1):
             if len(text) > SUMMARY_WIDTHS[-1]:
                 self.sheet.put(row, len(table.columns), text, Style(indent=1, wrap=True))
+                self._make_room(row, (text, SUMMARY_WIDTHS[-1] - 3))
+
+    def _make_room(self, row: int, *texts: tuple[str, int]) -> None:
+        """Size a row for texts wrapped at these widths, which spreadsheets do not reliably do on opening a file."""
+        lines = max(len(textwrap.wrap(text, width)) + text.count("\n") for text, width in texts)
+        self.sheet.worksheet.row_dimensions[row].height = min(400, LINE_HEIGHT * max(1, lines))
 
     def status(self, result: Result | SweepResult) -> None:
         self.row += 1
@@ -138,7 +142,7 @@ def _run(cover: Cover, charts: Charts, result: Result) -> None:
         book.table_sheet("Payoff", payoff, payoff.note, "payoff.csv")
     if summary.method != "payoff":
         book.table_sheet("Front", front, "A row per point, with its objectives and components.", "front.csv")
-    _add_charts(cover, charts, front_charts(result), "The front")
+    _add_charts(cover, charts, front_charts(result) or breakdown_charts(result), "The front")
     live = add_weights(book, result, front)
 
     if chosen := overview.recommendation(result, front):
@@ -173,7 +177,7 @@ def _add_designs(book: Book, table: Table, holds: str) -> None:
     sheet = book.titled_sheet(table, holds, fixed)
     grid, rows = table.columns[fixed:], fitting(table)
     for place, column in enumerate(grid, fixed + 1):
-        sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True, top=True))
+        sheet.put(4, place, column.heading, HEADER._replace(side="center", turned=True))
         sheet.worksheet.column_dimensions[get_column_letter(place)].width = 4
     sheet.worksheet.row_dimensions[4].height = min(200, 32 + 6 * max(len(column.heading) for column in grid))
     shade = CellIsRule("equal", ["1"], font=Font(color="FFFFFF"), fill=PatternFill("solid", "3F86C0", "3F86C0"))
