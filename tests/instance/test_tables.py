@@ -101,6 +101,11 @@ def test_scalars(content):
     assert (values(instance, "return_rate"), values(instance, "budget")) == ({(): 0.3}, {(): 1200})
 
 
+def test_symbolic_scalars_without_a_header():
+    instance = load_csv("param mode symbolic; param fuel symbolic;", "", scalars="mode,road\nfuel,diesel\n")
+    assert instance.params == {"mode": {(): "road"}, "fuel": {(): "diesel"}}
+
+
 def test_a_scalar_in_a_table_of_its_own():
     assert values(load_csv(budget="value\n12\n"), "budget") == {(): 12}
 

@@ -3,6 +3,8 @@
 import math
 import sys
 from collections.abc import Iterable, Iterator
+from operator import itemgetter
+from typing import cast
 
 from clsc.instance.types import Instance
 from clsc.instance.words import number_text, quoted
@@ -79,8 +81,15 @@ def _statements(model: Model, instance: Instance) -> Iterator[tuple[Declaration,
         if () in values:
             yield declared, f"{start} := {_token(values[()])};\n"
         else:
-            rows = "".join([f"\n{tokens.key(key)} {_token(value)}" for key, value in values.items()])
-            yield declared, f"{start} :={rows};\n"
+            yield declared, f"{start} :={_rows(declared, values, tokens)};\n"
+
+
+def _rows(declared: Declaration, values: dict[Key, Member], tokens: _Tokens) -> str:
+    """A line for each entry. Working column by column keeps the loops out of Python."""
+    columns = [map(tokens.__getitem__, map(itemgetter(position), values)) for position in range(len(declared.keys))]
+    cells = values.values()
+    plain = set(map(type, cells)) <= {int, float} and max(map(abs, cast(Iterable[float], cells)), default=0) < 1e15
+    return "\n".join(["", *map(" ".join, zip(*columns, map(repr if plain else _token, cells), strict=True))])
 
 
 def _set(name: str, subscript: Key, members: list[Key], tokens: _Tokens) -> str:

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import cast
 
 from clsc.instance.table import Cell, CellError, Fault, Table, text_of
@@ -89,7 +90,8 @@ class Numbers:
         self.neighbours = neighbours  # the marks shown by files that were saved with this one
         self.currency = ""
         self.assumed = False
-        texts = "\n".join([cell for column in columns for cell in column if isinstance(cell, str)])
+        cells = chain.from_iterable(columns)
+        texts = "\n".join(cast(Iterable[str], cells) if table.delimiter else [c for c in cells if isinstance(c, str)])
         self.plain = bool(_PLAIN_TEXT.fullmatch(texts)) and (
             table.delimiter == "," or "." not in texts or bool(_CLEAR_POINT.search(texts))
         )
@@ -105,9 +107,12 @@ class Numbers:
         if not self.plain:
             return None
         try:
-            return [int(x) if x % 1 == 0 and -1e15 < x < 1e15 else _finite(x) for x in map(float, cast(list, cells))]
+            found = list(map(float, cast(list, cells)))
         except (ValueError, TypeError):
             return None
+        if max(map(abs, found), default=0) >= 1e15:
+            return None
+        return [int(number) if number.is_integer() else number for number in found]
 
     def read(self, cell: Cell, binary: bool = False) -> int | float | None:
         """None for an empty cell."""
@@ -156,12 +161,6 @@ class Numbers:
             f"{text} is ambiguous: it can be read two ways, as {whole(small)} or as {whole(large)}. Write it without "
             f"a thousands separator, or with a fourth decimal ({small:.4f})."
         )
-
-
-def _finite(number: float) -> float:
-    if math.isinf(number):
-        raise ValueError(number)
-    return number
 
 
 def _no_number(text: str) -> str:

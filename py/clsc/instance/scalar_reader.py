@@ -51,8 +51,8 @@ def named_pairs(layer: Layer, table: Table) -> list[Pair]:
             rows = [*above, *range(index + 1, len(table.rows))]
             return list(_down(layer, table, rows, column, value, headings))
     first = next((index for index, columns in enumerate(names) if columns), None)
-    if first is not None and first == len(table.rows) - 2 and not any(map(is_number, table.rows[first])):
-        top, values = table.rows[first:]
+    if first == len(table.rows) - 2 == len(names) - 2 and not names[-1] and not any(map(is_number, table.rows[-2])):
+        top, values = table.rows[-2:]
         width = max(len(top), len(values))
         return [(text_of(_at(top, c)), _at(values, c), table.numbers[-1], c) for c in range(width)]
     if first is not None and sum(map(is_number, table.rows[first])) <= 1:

@@ -104,8 +104,8 @@ class TableReader:
         }
         suspects = {index for index, cell in enumerate(first) if cell in odd} if odd else set()
         suspects.update(self.after_last_gap())
-        if not self.is_set:
-            values = self.column(next(iter(layout.values))) if layout.values else []
+        values = self.column(next(iter(layout.values))) if layout.values and not self.is_set else []
+        if "" in values:
             suspects.update(index for index, cell in enumerate(values) if cell == "")
         dropped = {index for index in sorted(suspects) if self.is_no_data(index, layout, used, heads)}
         if dropped:

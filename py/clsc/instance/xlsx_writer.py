@@ -19,7 +19,7 @@ from clsc.model.types import Member
 
 _MOST_ROWS = 1_048_576
 _LONGEST_TEXT = 32_767
-_BOLD = Font(bold=True)
+_BOLD = Font(name="Calibri", size=11, bold=True)
 _SHADED = PatternFill("solid", fgColor="DDE6F0")
 
 
@@ -59,7 +59,7 @@ def _add(book: Workbook, sheet: Sheet) -> None:
         if sheet.header is ABOUT_HEADER and row[0]:
             cells[0] = _cell(page, row[0])
             cells[0].hyperlink = Hyperlink(ref="", location=f"'{row[0]}'!A1")
-            cells[0].font = Font(color="0B57A4", underline="single")
+            cells[0].font = Font(name="Calibri", size=11, color="0B57A4", underline="single")
         page.append(cells)
 
 
