@@ -89,3 +89,12 @@ def test_the_comparison_overlays_the_three_fronts(followed, visit):
     book = load_workbook(folder / "comparison.xlsx")
     assert [row[0] for row in book["Runs"].values] == ["run", "paper", "returns", "capped"]
     assert len(book["Summary"]._charts) == 1
+
+
+def test_on_the_papers_page_the_greenest_point_recycles_all_returns(followed, visit):
+    page = visit(followed[0] / "runs/paper/report.html")
+    assert "DISASSEMBLERS" in page.text_content("#flow-plot")
+    page.click("#next")
+    page.wait_for_selector("body[data-point='9']")
+    assert "DISASSEMBLERS" not in page.text_content("#flow-plot")
+    assert "510,000" in page.inner_text("#point-facts")
