@@ -4,6 +4,7 @@ import csv
 from collections import defaultdict
 from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 import highspy
 from pytest import approx
@@ -15,6 +16,7 @@ from clsc.model import read_model
 ROOT = Path(__file__).resolve().parents[1]
 TEST_DATA = ROOT / "tests" / "models" / "data"
 MODELS = ["green_sourcing", "multi_period", "responsive", "return_quality", "reverse_chain"]
+REPORTS = "clsc.report.write_reports"  # slower than most of these solves, and no test here reads them
 
 
 def near(expected):
@@ -22,7 +24,8 @@ def near(expected):
 
 
 def solve(model, *data, **options):
-    result = clsc.run(model, *data, workers=1, **options)
+    with patch(REPORTS):
+        result = clsc.run(model, *data, workers=1, **options)
     assert result.complete
     return result
 
@@ -32,8 +35,9 @@ def best(model, *data, objective="cost", **options):
     return solve(model, *data, objectives=[objective], **options).front.iloc[0]
 
 
-def sweep(model, *data, scenarios, **options):
-    return clsc.sweep(model, *data, scenarios=scenarios, workers=1, **options).table
+def sweep(model, *data, **options):
+    with patch(REPORTS):
+        return clsc.sweep(model, *data, workers=1, **options).table
 
 
 class Data:

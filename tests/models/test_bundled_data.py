@@ -48,6 +48,13 @@ def test_the_named_instances_and_objectives_are_there(model):
 
 
 @pytest.mark.parametrize("model", MODELS)
+def test_a_run_by_name_writes_its_reports(model):
+    result = clsc.run(model, points=2, gap=0.05, workers=1)
+    assert result.complete
+    assert (result.folder / "results.xlsx").is_file() and (result.folder / "report.html").is_file()
+
+
+@pytest.mark.parametrize("model", MODELS)
 def test_the_workbook_and_the_csv_folder_agree_with_the_dat_file(model):
     name = ROOT / "data" / model / INSTANCES[model][0]
     expected = vars(Data(model, name.with_suffix(".dat")))

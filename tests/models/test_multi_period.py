@@ -1,6 +1,5 @@
 import pytest
 
-import clsc
 from support_papers import Data, best, exported, near, solve, sweep
 
 MODEL = "multi_period"
@@ -29,9 +28,7 @@ def test_the_hand_light_has_the_flows_of_table_6():
 
 def test_the_outlet_needs_120_more_at_the_retailers():
     assert best(MODEL, "power_outlet")["cost"] == pytest.approx(211_662.099, abs=5e-4)
-    table = clsc.sweep(
-        MODEL, "power_outlet_as_printed", vary=["retailer_capacity[Outlet,R2,2]=449,450"], workers=1
-    ).table
+    table = sweep(MODEL, "power_outlet_as_printed", vary=["retailer_capacity[Outlet,R2,2]=449,450"])
     assert list(table["status"]) == ["infeasible", "optimal"]
     assert table["cost"].iloc[1] == pytest.approx(211_662.099, abs=5e-4)
     printed = Data(MODEL, "power_outlet_as_printed")

@@ -10,7 +10,7 @@ HAND = TEST_DATA / "responsive.dat"
 # The paper's ranges leave every capacity slack at this size.
 CROWDED = [
     *("warehouse_capacity*=0.2", "plant_capacity*=0.025", "disassembler_capacity*=0.02"),
-    *("remanufacturing_capacity*=0.015"),
+    "remanufacturing_capacity*=0.015",
 ]
 TABLE_IV = [
     *((3484399.97, 0.14), (3484505.42, 0.20), (3484718.69, 0.25), (3484963.26, 0.31), (3485292.72, 0.37)),
