@@ -81,6 +81,7 @@ def sweep(
     with watching(given.time_limit) as watch:
         read = _read(model)
         listed = data_of.read_scenarios(read, scenarios) if scenarios is not None else []
+        _warn(list(dict.fromkeys(note for scenario in listed for note in scenario.notes)))
         varied = data_of.vary([vary] if isinstance(vary, str) else vary) if vary else []
         chosen = data_of.combine(listed, varied) if listed and varied else listed or varied
         service, cases = sweep_run.read_cases(read, data, chosen, given)
@@ -185,7 +186,7 @@ def check(model: Source, *data: Source, overrides: Sequence[str] = ()) -> Checke
 
 def convert(model: Source, *data: Source, to: Source, blank: bool = False, overrides: Sequence[str] = ()) -> Path:
     """Write the data as `.dat`, `.xlsx` or a folder of CSV files; with `blank`, as a template without values."""
-    read = _read(model)
+    read = _read(model, to_solve=False)
     instance = _load(read, data, overrides)
     data_of.write_instance(read, instance, Path(to), blank=blank)
     _warn(instance.notes)
@@ -223,8 +224,11 @@ def catalogue() -> dict[str, dict[str, list[str]]]:
     return found
 
 
-def _read(name: Source) -> Model:
-    return read_model(data_of.find_model(name))
+def _read(name: Source, to_solve: bool = True) -> Model:
+    model = read_model(data_of.find_model(name))
+    if to_solve and not model.objectives:
+        raise InputError(f"{model.path} has no objective. Add a `minimize` or `maximize` statement.")
+    return model
 
 
 def _load(model: Model, data: Sequence[Source], overrides: Sequence[str]) -> data_of.Instance:

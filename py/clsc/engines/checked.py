@@ -7,14 +7,15 @@ called feasible models infeasible and worse points optimal.
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from math import inf, isclose, isinf
+from math import inf
 
 import numpy as np
 
 from clsc.engines.interface import Answer, Engine, Question, Status, Vector
-from clsc.engines.structure import select
+from clsc.engines.structure import minimised_costs, select
 from clsc.model.matrix import Floats, Matrix
 
+STRICT, LOOSE = 1e-9, 1e-6  # a loss from rounding above the first is looked into, and above the second reported
 MAX_BRANCHES = 100
 REPAIR_SECONDS = 1.0  # even past a time limit: an incumbent is worth nothing until it is checked
 
@@ -29,6 +30,7 @@ class CheckedEngine:
         self._rows = None if matrix is None else _Rows(matrix, engine)
         self._deadline = inf
         self._branches = 0
+        self._largest = np.zeros(len(self.layout.objectives))
         self._stop: Callable[[], bool] | None = None
 
     def solve(self, question: Question, stop: Callable[[], bool] | None = None) -> Answer:
@@ -42,22 +44,42 @@ class CheckedEngine:
 
     def _solve(self, question: Question) -> Answer:
         raw = self._engine.solve(replace(question, time_limit=max(self._deadline - time.monotonic(), 0.0)), self._stop)
-        if _doubtful(question, raw):
+        if self._doubtful(question, raw):
             if not question.careful:
                 return self._solve(replace(question, careful=True))
-            if question.start is not None and raw.status != Status.FAILED and not _near_start(question, raw):
+            # A start that leans on the usual tolerances may beat, by a hair, the best that tight ones allow.
+            beaten = self._worse(question, raw, question.start_value, LOOSE)
+            if question.start is not None and raw.status != Status.FAILED and beaten:
                 return Answer(Status.FAILED, message="the solver's answer contradicts a known solution")
         if raw.solution is None:
             return raw
-        answer = self._rounded(question, raw)
-        if answer.solution is not None and not _worse(question, answer, _value(question, raw.objectives)):
+        answer, claimed = self._rounded(question, raw), _value(question, raw.objectives)
+        if raw.status != Status.OPTIMAL or not self._worse(question, answer, claimed, STRICT):
             return answer
-        if raw.status != Status.OPTIMAL:
-            return answer
-        if not question.careful:
-            again = self._solve(replace(question, careful=True))
-            return answer if again.status == Status.LIMIT and answer.solution is not None else again
-        return self._branch(question, raw.solution, answer)
+        again = (
+            self._branch(question, raw.solution) if question.careful else self._solve(replace(question, careful=True))
+        )
+        if again.status in (Status.OPTIMAL, Status.INFEASIBLE) or answer.solution is None:
+            return again
+        return replace(answer, status=Status.FEASIBLE) if self._worse(question, answer, claimed, LOOSE) else answer
+
+    def _doubtful(self, question: Question, answer: Answer) -> bool:
+        if answer.status == Status.INFEASIBLE:
+            restricted = question.fixed or question.excluded or min(*question.upper, question.cutoff) < inf
+            return question.start is not None or not restricted
+        if answer.status == Status.OPTIMAL:
+            return self._worse(question, answer, question.start_value, STRICT)
+        return answer.status == Status.FAILED
+
+    def _worse(self, question: Question, answer: Answer, than: float, tolerance: float) -> bool:
+        """Relative to the size of the objective's terms, since a profit of 0 can be the difference of millions."""
+        if answer.solution is None:
+            return True
+        self._largest = np.maximum(self._largest, np.abs(answer.objectives))
+        sizes = self._rows.sizes(answer.solution) if self._rows else self._largest
+        slack = float(np.abs(question.weights) @ (tolerance * sizes + 1e-14 * self._largest))
+        value = _value(question, answer.objectives)
+        return value > than + slack and not (question.gap and value - answer.bound <= question.gap * abs(value) + slack)
 
     def _rounded(self, question: Question, raw: Answer) -> Answer:
         """The answer with whole integers, and the best flows for them; a LIMIT if there are none."""
@@ -84,7 +106,7 @@ class CheckedEngine:
         solution = np.where(self.layout.integer, np.round(solution), solution)
         return (self._rows.objectives(solution), solution) if self._rows.hold(solution) else None
 
-    def _branch(self, question: Question, solution: Floats, rounded: Answer) -> Answer:
+    def _branch(self, question: Question, solution: Floats) -> Answer:
         """Split on a binary that the solver left almost whole, as it would have with no tolerance."""
         suspicion = np.abs(solution - np.round(solution))
         if self._rows:
@@ -94,8 +116,7 @@ class CheckedEngine:
         self._branches += 1
         if not suspicion.any() or self._branches > MAX_BRANCHES:
             message = "its solution breaks the model once integers are rounded; make the model's big-M numbers smaller"
-            status = Status.FAILED if rounded.solution is None else Status.FEASIBLE
-            return replace(rounded, status=status, message=message)
+            return Answer(Status.FAILED, message=message)
         column = int(np.argmax(suspicion))
         free = replace(question, start=None, start_value=inf)
         sides = [self._solve(replace(free, fixed={**question.fixed, column: side})) for side in (0.0, 1.0)]
@@ -112,38 +133,17 @@ def _value(question: Question, objectives: Vector) -> float:
     return float(np.dot(question.weights, objectives))
 
 
-def _worse(question: Question, answer: Answer, than: float) -> bool:
-    size = float(np.dot(np.abs(question.weights), np.abs(answer.objectives)))
-    slack = 1e-9 * max(size, abs(than)) + 1e-12 * max(np.abs(question.weights))
-    value = _value(question, answer.objectives)
-    return value > than + slack and not (question.gap and value - answer.bound <= question.gap * abs(value) + slack)
-
-
-def _near_start(question: Question, answer: Answer) -> bool:
-    """A start that leans on the usual tolerances may beat, by a hair, the best that tight ones allow."""
-    return answer.solution is not None and isclose(
-        _value(question, answer.objectives), question.start_value, rel_tol=1e-6
-    )
-
-
-def _doubtful(question: Question, answer: Answer) -> bool:
-    if answer.status == Status.INFEASIBLE:
-        whole_model = not (question.fixed or question.excluded) and all(map(isinf, (*question.upper, question.cutoff)))
-        return whole_model or question.start is not None
-    if answer.status == Status.OPTIMAL:
-        return _worse(question, answer, question.start_value)
-    return answer.status == Status.FAILED
-
-
 class _Rows:
     """The model as written, evaluated at a solution in the engine's order of columns."""
 
     def __init__(self, matrix: Matrix, engine: Engine) -> None:
         self._matrix, self._entry_rows = matrix, matrix.entry_rows
         self._order = _column_order(matrix, engine)
-        chosen = select(matrix.objectives, [objective.name for objective in engine.layout.objectives])
+        names = [objective.name for objective in engine.layout.objectives]
+        chosen = select(matrix.objectives, names)
         signs = np.array([-1.0 if matrix.objectives[k].maximize else 1.0 for k in chosen])
         self._costs, self._constants = matrix.costs[chosen] * signs[:, None], matrix.constants[chosen] * signs
+        self._terms = np.abs(minimised_costs(matrix, names)[0])
         largest = np.zeros(len(matrix.row_lower))
         np.maximum.at(largest, self._entry_rows, np.abs(matrix.value))
         self._tolerance = 2e-6 * np.clip(largest, 1e-12, 1.0)
@@ -155,8 +155,11 @@ class _Rows:
     def objectives(self, solution: Floats) -> Vector:
         return tuple((self._costs @ self._own(solution) + self._constants).tolist())
 
+    def sizes(self, solution: Floats) -> Floats:
+        return self._terms @ np.abs(self._own(solution))
+
     def within(self, point: tuple[Vector, Floats], upper: Vector) -> bool:
-        size = np.abs(self._costs) @ np.abs(self._own(point[1])) + np.abs(self._constants)
+        size = self.sizes(point[1]) + np.abs(point[0])
         return bool(np.all(np.array(point[0]) <= np.array(upper) + 1e-12 * size))
 
     def _broken(self, solution: Floats) -> Floats:

@@ -15,6 +15,7 @@ from clsc.engines.tighten import closed_columns, linking_rows, with_integer_boun
 from clsc.model.matrix import Floats, Ints, Matrix, entry_name, locate
 
 Stop = Callable[[], bool] | None
+Cut = tuple[Ints, Floats, float]
 
 
 class EmbeddedEngine:
@@ -26,6 +27,7 @@ class EmbeddedEngine:
         self.layout = layout_of(matrix, objectives)
         self._solver, self._options = solver, dict(options)
         self._backends: list[Backend] = []
+        self._site_rows: dict[str, Cut] = {}
         self._matrix = matrix = _with_small_rows_scaled(with_integer_bounds(matrix))
         self._costs, self._constants = minimised_costs(matrix, objectives)
         self._steps = np.array([step_of(cost, matrix.integer) for cost in self._costs])
@@ -68,6 +70,11 @@ class EmbeddedEngine:
         lower[at], upper[at] = np.maximum(lower[at], values), np.minimum(upper[at], values)
         if np.any(lower > upper):
             return Answer(Status.INFEASIBLE)
+        if not len(lower):  # every set is empty, and solvers refuse a model without variables
+            holds = np.all((self._matrix.row_lower <= 0) & (self._matrix.row_upper >= 0))
+            if holds and np.all(self._constants <= question.upper):
+                return self._answer(Outcome(Status.OPTIMAL, lower, float(self._constants @ question.weights)), 1.0)
+            return Answer(Status.INFEASIBLE)
         integer = self._matrix.integer
         mip = bool(np.any(lower[integer] < upper[integer]) or np.any(lower[integer] % 1))
         backend, matrix = (self._mip, self._tight) if mip else (self._lp, self._plain)
@@ -82,7 +89,7 @@ class EmbeddedEngine:
             *(question.gap, question.time_limit, question.careful, question.cutoff / unit, question.nodes),
         )
         if mip and not question.careful:
-            program = replace(program, cuts=program.cuts + self._fewest_sites(program, deadline, stop))
+            program = replace(program, cuts=program.cuts + self._fewest_sites(deadline, stop))
         outcome = backend.solve(replace(program, time_limit=max(deadline - time.monotonic(), 0.0)), stop)
         if outcome.status == Status.UNBOUNDED:
             return self._unbounded(backend, program, deadline, stop)
@@ -101,33 +108,25 @@ class EmbeddedEngine:
         unit = max(unit, largest / 1e12)
         return (weights * self._units / unit) @ self._scaled, unit
 
-    def _other_than(self, design: tuple[int, ...]) -> tuple[Ints, Floats, float]:
+    def _other_than(self, design: tuple[int, ...]) -> Cut:
         columns = np.flatnonzero(self.layout.binary).astype(np.int32)
         return columns, np.where(np.isin(columns, design), -1.0, 1.0), 1.0 - len(design)
 
-    def _fewest_sites(self, program: Program, deadline: float, stop: Stop) -> tuple[tuple[Ints, Floats, float], ...]:
+    def _fewest_sites(self, deadline: float, stop: Stop) -> tuple[Cut, ...]:
         """For each kind of site, a row that opens as many as the relaxation needs, rounded up."""
-        cuts = []
-        for columns, fewest in self._site_counts(program, deadline, stop):
-            cuts.append((columns, np.ones(len(columns)), float(fewest)))
-        return tuple(cuts)
-
-    def _site_counts(self, program: Program, deadline: float, stop: Stop) -> list[tuple[Ints, int]]:
-        if hasattr(self, "_counts"):
-            return self._counts
-        counts = []
         plain = self._plain
         for block in plain.variables:
+            if block.name in self._site_rows:
+                continue
             columns = np.array([c for c in range(block.start, block.span.stop) if c in self._closed], dtype=np.int32)
+            fewest = 0
             if len(columns) > 1:
-                cost = np.zeros(len(program.cost))
-                cost[columns] = 1.0
+                cost = np.isin(np.arange(len(plain.integer)), columns).astype(float)
                 relaxed = Program(cost, 0.0, plain.col_lower, plain.col_upper, plain.row_lower, plain.row_upper)
                 outcome = self._lp.solve(replace(relaxed, time_limit=(deadline - time.monotonic()) / 4), stop)
-                if outcome.status == Status.OPTIMAL and (fewest := ceil(outcome.bound - 1e-4)) > 0:
-                    counts.append((columns, fewest))
-        self._counts: list[tuple[Ints, int]] = counts
-        return counts
+                fewest = ceil(outcome.bound - 1e-4) if outcome.status == Status.OPTIMAL else 0
+            self._site_rows[block.name] = columns, np.ones(len(columns)), float(fewest)
+        return tuple(row for row in self._site_rows.values() if row[2] > 0)
 
     def _answer(self, outcome: Outcome, unit: float) -> Answer:
         answer = Answer(outcome.status, bound=outcome.bound * unit, message=outcome.message)

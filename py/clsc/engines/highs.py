@@ -1,6 +1,8 @@
 """HiGHS as a backend: one model stays loaded, and only bounds and costs change between solves."""
 
+import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -22,8 +24,8 @@ _LIMITS = (
     _MODEL.kMemoryLimit,
 )
 
-# A front is many similar solves, most of them from a good start, so the search for first solutions costs more than it
-# finds. Options that an older HiGHS lacks are passed over.
+# A front is many similar solves, most of them from a good start, where heuristics, restarts and strong branching cost
+# more than they find. Options that an older HiGHS lacks are passed over.
 LEAN: dict[str, Any] = {
     "mip_detect_symmetry": False,
     "mip_allow_restart": False,
@@ -33,10 +35,18 @@ LEAN: dict[str, Any] = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
-    "mip_pscost_minreliable": 2,
-    "mip_pool_soft_limit": 10,
     "mip_allow_cut_separation_at_nodes": False,
+    "mip_root_presolve_only": True,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 10,
 }
+LEAN_ALL_INTEGER: dict[str, Any] = {
+    "mip_pscost_minreliable": 2
+}  # here LPs are small, so a little strong branching pays
+# A hard model needs all that: a lean search still this far from its bound after this long starts again with HiGHS's own
+# settings, as does every later one.
+HARD_SECONDS, HARD_GAP = 4.0, 0.01
+CAREFUL_TOLERANCES = (1e-9, 1e-8, 1e-6)  # HiGHS fails if a model's large values keep it from meeting one
 
 
 class HighsBackend:
@@ -50,8 +60,9 @@ class HighsBackend:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("threads", 1)  # cores go to workers
         self._highs.setOptionValue("small_matrix_value", 1e-12)
-        for name, value in LEAN.items():
-            self._highs.setOptionValue(name, value)
+        self._lean = LEAN | (LEAN_ALL_INTEGER if rows.integer.all() else {})
+        self._thorough = {name: self._highs.getOptionValue(name)[1] for name in self._lean}
+        self._hard = self._watching = False
         for name, text in options.items():
             if self._highs.setOptionValue(name, text) == highspy.HighsStatus.kError:
                 raise InputError(
@@ -63,7 +74,9 @@ class HighsBackend:
         self._highs.cbMipImprovingSolution.subscribe(lambda event: self._met.append(event.data_out.mip_solution.copy()))
 
     def _interrupt(self, event: Any) -> None:
-        event.interrupt(self._stop is not None and self._stop())
+        if self._watching and event.data_out.running_time > HARD_SECONDS and event.data_out.mip_gap > HARD_GAP:
+            self._hard = True
+        event.interrupt((self._watching and self._hard) or (self._stop is not None and self._stop()))
 
     def solve(self, program: Program, stop: Callable[[], bool] | None = None) -> Outcome:
         highs = self._highs
@@ -75,7 +88,7 @@ class HighsBackend:
         for columns, values, lower in program.cuts:
             highs.addRow(lower, inf, len(columns), columns, values)
         try:
-            return self._run(program)
+            return self._search(program) if self._rows.integer.any() else self._run(program, {})
         finally:
             if program.cuts:
                 added = len(program.row_lower) + np.arange(len(program.cuts), dtype=np.int32)
@@ -103,20 +116,40 @@ class HighsBackend:
         self._loaded = program
         return True
 
-    def _run(self, program: Program) -> Outcome:
-        highs, mip = self._highs, self._rows.integer.any()
+    def _search(self, program: Program) -> Outcome:
+        deadline = time.monotonic() + min(program.time_limit, float(self._options.get("time_limit", inf)))
+        # Counts, such as of vehicles, are rarely rounded well by branching alone; nor is there time to in a short search.
+        counts = (
+            np.any((program.col_upper - program.col_lower)[self._rows.integer] > 1) and not self._rows.integer.all()
+        )
+        thorough = self._hard or counts or program.nodes is not None
         settings = {
+            **(self._thorough if thorough else self._lean),
             "mip_rel_gap": program.gap,
-            "mip_feasibility_tolerance": 1e-9 if program.careful else 1e-6,
-            "objective_bound": program.cutoff if mip else inf,
+            "objective_bound": program.cutoff,
             "mip_max_nodes": highspy.kHighsIInf if program.nodes is None else program.nodes,
-            "presolve": "off" if program.careful else "choose",
         }
-        for name, value in settings.items():
-            highs.setOptionValue(name, self._options[name] if name in self._options and not program.careful else value)
+        self._watching = not thorough
+        for tolerance in CAREFUL_TOLERANCES if program.careful else (1e-6,):
+            left = replace(program, time_limit=deadline - time.monotonic())
+            outcome = self._run(left, settings | {"mip_feasibility_tolerance": tolerance})
+            if outcome.status != Status.FAILED:
+                break
+        if self._watching and self._hard and outcome.status in (Status.FEASIBLE, Status.LIMIT):
+            start = program.start if outcome.solution is None else outcome.solution
+            again = self._search(replace(program, start=start, time_limit=deadline - time.monotonic()))
+            better = outcome if again.status == Status.LIMIT else again
+            return replace(better, bound=max(outcome.bound, again.bound))
+        return outcome
+
+    def _run(self, program: Program, settings: dict[str, Any]) -> Outcome:
+        highs, mip = self._highs, self._rows.integer.any()
+        for name, value in (settings | {"presolve": "choose", **self._options}).items():
+            highs.setOptionValue(name, value)
+        if program.careful:
+            highs.setOptionValue("presolve", "off")
         # An LP's clock runs on from one solve to the next; a MIP's starts anew.
-        limit = min(program.time_limit, float(self._options.get("time_limit", inf)))
-        highs.setOptionValue("time_limit", max(limit, 0.0) + (0.0 if mip else highs.getRunTime()))
+        highs.setOptionValue("time_limit", max(program.time_limit, 0.0) + (0.0 if mip else highs.getRunTime()))
         if mip or program.careful:
             highs.clearSolver()
         if mip and program.start is not None:

@@ -20,7 +20,7 @@ def select(objectives: Sequence[Objective], names: Sequence[str]) -> list[int]:
     """The positions of the named objectives, or of all. An indexed objective's bare name stands for its entries."""
     known = [objective.name for objective in objectives]
     if not known:
-        raise InputError("The model has no objective. Add a `minimize` or `maximize` statement.")
+        raise InputError("With this data the model has no objective. Give members to the set that indexes it.")
     chosen: list[int] = []
     for name in names:
         bare = name.replace("'", "").replace('"', "")

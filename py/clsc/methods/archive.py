@@ -44,12 +44,11 @@ class Archive:
 
     def forget_contradicted(self) -> bool:
         """Drop the replies that a solution found since then proves wrong; say whether there were any."""
-        wrong = set()
+        wrong, sizes = set(), np.abs(self._values).max(axis=0, initial=0.0)
         for ask, bound in self.bounds:
-            if point := self.best(ask.weights, ask.upper):
-                size = np.dot(ask.weights, np.abs(point.objectives))
-                if np.dot(ask.weights, point.objectives) < bound - 1e-6 * size - 1e-9 * max(ask.weights):
-                    wrong.add(ask)
+            point = self.best(ask.weights, ask.upper)
+            if point and np.dot(ask.weights, point.objectives + 1e-6 * sizes) < bound - 1e-9 * max(ask.weights):
+                wrong.add(ask)
         self.bounds = [(ask, bound) for ask, bound in self.bounds if ask not in wrong]
         for ask in wrong:
             del self.replies[ask]
@@ -62,12 +61,13 @@ class Archive:
             return [np.nan] * len(points)
         weights, upper = np.array([a.weights for a, _ in useful]), np.array([a.upper for a, _ in useful])
         bounds = np.array([bound for _, bound in useful])
-        gaps = []
+        gaps, noise = [], 1e-10 * np.abs(self._values).max(axis=0, initial=0.0)
         for point in points:
             z = np.array(point.objectives)
-            applies = np.all(z - 1e-9 * np.abs(z) <= upper, axis=1) & (bounds < inf)
+            applies = np.all(z - 10 * noise <= upper, axis=1) & (bounds < inf)
             short = ((weights @ z - bounds) / weights[:, 0])[applies].min(initial=inf)
-            gaps.append(0.0 if short <= 0 else float(short / abs(z[0])) if z[0] and short < inf else np.nan)
+            known = short < inf and abs(z[0]) > noise[0]
+            gaps.append(0.0 if short <= noise[0] else float(short / abs(z[0])) if known else np.nan)
         return gaps
 
     @property

@@ -122,6 +122,22 @@ def within(search: Search, scale: Scale, upper: Vector, augmented: bool = True) 
     return (yield from in_stages(search, scale, 0, [ties], upper, (yield Ask(first, upper))))
 
 
+def steady_designs(search: Search, scale: Scale, found: list[Found]) -> Job[list[Found]]:
+    """Where the design of the point before does just as well, keep it, so that twin sites do not seem to matter."""
+    binary, integer = search.layout.binary, search.layout.integer
+    steady = found[:1]
+    for item in found[1:]:
+        before, z = steady[-1].point, item.point.objectives
+        if not all(search.traits.discrete) and before.design(binary) != item.point.design(binary):
+            reply = yield Ask(unit_vector(search.count, 0), (inf, *z[1:]), before.design(integer))
+            if reply.point and np.all(
+                np.abs(np.subtract(reply.point.objectives, z)) <= np.array(scale.tolerance) / 100
+            ):
+                item = Found(reply.point, item.trouble)
+        steady.append(item)
+    return steady
+
+
 def _warm_up(search: Search, ask: Ask) -> Job[None]:
     """Fit the flows of the nearest known designs to the new bounds: an LP each, for a start that is often optimal."""
     if all(search.traits.discrete) or not search.layout.integer.any() or ask in search.archive.replies:

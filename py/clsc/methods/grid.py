@@ -14,7 +14,7 @@ from clsc.engines.interface import Vector
 from clsc.errors import InputError
 from clsc.limits import MAX_GRID_CELLS
 from clsc.methods import payoff
-from clsc.methods.efficient import within
+from clsc.methods.efficient import steady_designs, within
 from clsc.methods.front import Found, Front, Missing, Settings, nondominated
 from clsc.methods.records import Reply
 from clsc.methods.search import Job, Search
@@ -66,7 +66,8 @@ def sample(search: Search, settings: Settings, shortcuts: bool) -> Front:
         search.run(grid.next_job)
         names = " and ".join(search.layout.objectives[k].name for k in beyond)
         front.notes.append(f"The payoff table understates the range of {names}; the grid was extended to cover it.")
-    front.points = nondominated([*table.rows, *grid.points()], tolerance)
+    found = nondominated([*table.rows, *grid.points()], tolerance)
+    (front.points,) = search.gather([steady_designs(search, table.scale, found)])
     front.missing += grid.missing()
     front.unreached = int(grid.open.sum())
     return front

@@ -14,7 +14,7 @@ from math import inf
 
 import numpy as np
 
-from clsc.engines.interface import Status, Vector
+from clsc.engines.interface import Vector
 from clsc.methods.envelope import End, Envelope, Vertex
 from clsc.methods.front import Found, Front, Missing
 from clsc.methods.payoff import Table
@@ -29,7 +29,8 @@ DEPTH = 1e-7  # a design counts as below a segment from this distance on
 
 def solve(search: Search, front: Front, table: Table) -> Front:
     explorer = _Explorer(search, table)
-    found = [reply.point for ask, reply in search.archive.replies.items() if ask.design is None and reply.point]
+    replies = search.archive.replies.items()
+    found = [point for ask, reply in replies if ask.design is None and (point := _below_cutoff(ask, reply))]
     designs = {point.design(search.layout.integer): point for point in [*(row.point for row in table.rows), *found]}
     search.gather(explorer.trace(point) for point in designs.values())
     search.run(explorer.next_job)
@@ -83,7 +84,8 @@ class _Explorer:
         design = known.design(self._search.layout.integer)
         if design in self._curves:
             return
-        vertices, troubles = [self._vertex(known)], []
+        vertices: list[Vertex] = []
+        troubles = []
 
         def lowest(normal: Floats) -> Job[Vertex | None]:
             reply = yield Ask(tuple((normal / self._span).tolist()), self._search.free, design)
@@ -105,7 +107,8 @@ class _Explorer:
             middle = yield from lowest(normal)
             if middle and normal @ (a.x - middle.x, a.y - middle.y) > self._noise:
                 chords += [(a, middle), (middle, b)]
-        curve = _hull(vertices, self._noise)
+        # A MIP's point leans on tolerances, so it stands in only for LPs that were not solved.
+        curve = _hull([*vertices, self._vertex(known)] if troubles else vertices, self._noise)
         self._envelope.add(design, curve)
         self._ends = self._envelope.ends()
         if troubles:
@@ -176,8 +179,8 @@ class _Explorer:
         self._claimed.append(stretch)
         reply = yield ask
         self._asked[ask.weights, ask.upper] = reply.trouble
-        if reply.point and reply.status != Status.FAILED and np.dot(ask.weights, reply.point.objectives) < ask.cutoff:
-            yield from self.trace(reply.point)
+        if point := _below_cutoff(ask, reply):
+            yield from self.trace(point)
         self._learn(ask, reply)
         self._claimed.remove(stretch)
 
@@ -197,6 +200,10 @@ class _Explorer:
                 Missing(reason, {1: (found[run[-1] + 1].point.objectives[1], found[run[0]].point.objectives[1])})
             )
         return found, missing
+
+
+def _below_cutoff(ask: Ask, reply: Reply) -> Point | None:
+    return reply.point if reply.point and np.dot(ask.weights, reply.point.objectives) < ask.cutoff else None
 
 
 def _extent(a: End, b: End) -> tuple[float, float]:
