@@ -9,6 +9,7 @@ from math import ceil, inf
 import numpy as np
 
 from clsc.engines.interface import Answer, Question, Status, Vector
+from clsc.engines.neighbours import Neighbours
 from clsc.engines.program import Backend, Outcome, Program, Rows
 from clsc.engines.structure import layout_of, minimised_costs, sparse_row, step_of, with_rows
 from clsc.engines.tighten import closed_columns, linking_rows, with_integer_bounds
@@ -37,6 +38,8 @@ class EmbeddedEngine:
         self._scaled = np.where(self._steps[:, None] > 0, np.round(scaled), scaled)
         self._plain = with_rows(matrix, [sparse_row(cost, -inf, inf) for cost in self._scaled])
         self._objective_rows = slice(len(matrix.row_lower), len(self._plain.row_lower))
+        several = len(self._costs) > 1
+        self._neighbours = Neighbours(matrix, self._scaled) if several and Neighbours.suit(matrix) else None
         self._lp = self._open(self._plain, relaxed=True)
 
     def _open(self, matrix: Matrix, relaxed: bool = False) -> Backend:
@@ -93,6 +96,8 @@ class EmbeddedEngine:
         outcome = backend.solve(replace(program, time_limit=max(deadline - time.monotonic(), 0.0)), stop)
         if outcome.status == Status.UNBOUNDED:
             return self._unbounded(backend, program, deadline, stop)
+        if self._neighbours and mip and not question.fixed and outcome.solution is not None:
+            outcome = replace(outcome, others=tuple(self._neighbours.around(outcome.solution)))
         return self._answer(outcome, unit)
 
     def _cost(self, weights: Floats) -> tuple[Floats, float]:

@@ -202,6 +202,13 @@ class _Validator:
                 self._report(statement, [(key, partial(self._blank_words, statement, key)) for key in blank])
                 if keys := [key for key in needed[name] if key not in placed]:
                     self.problems.append(self._missing_words(statement, keys, given))
+            elif given and not self._named_in(statement, self.evaluator.tree.statements):
+                # Gaps may be deliberate where the model's indexing steps round them, but nothing here does.
+                where = self.source.place(statement.start)
+                self.problems.append(
+                    f"{self.instance.place(name, next(iter(given))) or where}: {name} has no value for {count:,} of its "
+                    f"entries. Fill them in, or give {name} a default ({where})"
+                )
             elif not given and self._may_be_needed(statement):
                 self.problems.append(self._missing_words(statement, [], given))
             else:
@@ -212,12 +219,11 @@ class _Validator:
     def _may_be_needed(self, statement: Statement) -> bool:
         """True if a statement names it that could not be run through, for lack of a set or of a form in the tree."""
         lacking = any(name not in self.instance.sets and name not in self.instance.params for name in self.needed)
+        return self._named_in(statement, (s for s in self.evaluator.tree.statements if lacking or not s.understood))
+
+    def _named_in(self, statement: Statement, others: Iterable[Statement]) -> bool:
         word = re.compile(rf"\b{statement.name}\b")
-        return any(
-            other is not statement and word.search(self.source.code, other.start, other.end)
-            for other in self.evaluator.tree.statements
-            if lacking or not other.understood
-        )
+        return any(other is not statement and word.search(self.source.code, other.start, other.end) for other in others)
 
     def _blank_words(self, statement: Statement, key: Key) -> str:
         cure = f"Fill it in, or give {statement.name} a default ({self.source.place(statement.start)})"
