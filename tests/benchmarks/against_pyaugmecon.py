@@ -40,6 +40,7 @@ from clsc.model import read_model, translate
 
 CLSC = Path(sysconfig.get_path("scripts"), "clsc")
 LEVELS, WORKERS = 11, 2
+WORKER_MARKS = {"--multiprocessing-fork", "clsc.study.worker"}  # in the command lines of the peer's workers and ours
 TOLERANCE = 1e-5  # of each objective's range, for sampled fronts
 ARRAYS = [
     "col_lower",
@@ -105,7 +106,7 @@ def measure(command, folder):
     def watch(main):
         while not done.wait(0.05):
             with suppress(psutil.Error):
-                workers = [child for child in main.children(True) if "--multiprocessing-fork" in child.cmdline()]
+                workers = [child for child in main.children(True) if WORKER_MARKS & set(child.cmdline())]
                 for process in (main, *workers):
                     peaks[process.pid] = max(peaks.get(process.pid, 0), peak_memory(process))
 

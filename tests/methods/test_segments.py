@@ -77,7 +77,7 @@ def test_a_pure_lp_gives_its_vertices():
 
 def test_no_exact_method_for_a_surface():
     source = "var x >= 0, <= 1; var y >= 0, <= 1; minimize a: x; minimize b: y; maximize c: x + y;"
-    with pytest.raises(InputError, match="No exact method.*--points"):
+    with pytest.raises(InputError, match=r"No exact method.*--points"):
         findings_of(source, exact=True)
 
 

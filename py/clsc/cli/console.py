@@ -58,8 +58,11 @@ def progress_bar(quiet: bool) -> Iterator[Callable[[str, int, int | None], None]
     from rich.console import Console
 
     columns = (
-        *(progress.SpinnerColumn(), progress.TextColumn("{task.description}"), progress.BarColumn()),
-        *(progress.MofNCompleteColumn(), progress.TimeElapsedColumn()),
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task("Reading", total=None)

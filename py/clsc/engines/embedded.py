@@ -20,7 +20,7 @@ Cut = tuple[Ints, Floats, float]
 
 
 class EmbeddedEngine:
-    """Keeps two models: the MIP, with derived rows, and a plain LP that stays warm for questions with a fixed design."""
+    """Keeps two models: the MIP, with derived rows, and a plain LP that stays warm for fixed designs."""
 
     def __init__(
         self, matrix: Matrix, objectives: Sequence[str] = (), solver: str = "highs", options: Mapping[str, str] = {}
@@ -87,9 +87,18 @@ class EmbeddedEngine:
         weights = np.array(question.weights)
         cost, unit = self._cost(weights)
         program = Program(
-            *(cost, float(weights @ self._constants) / unit, lower, upper, matrix.row_lower, row_upper),
-            *(tuple(map(self._other_than, question.excluded)), question.start),
-            *(question.gap, question.time_limit, question.careful, question.cutoff / unit, question.nodes),
+            cost=cost,
+            offset=float(weights @ self._constants) / unit,
+            col_lower=lower,
+            col_upper=upper,
+            row_lower=matrix.row_lower,
+            row_upper=row_upper,
+            cuts=tuple(map(self._other_than, question.excluded)),
+            start=question.start,
+            gap=question.gap,
+            careful=question.careful,
+            cutoff=question.cutoff / unit,
+            nodes=question.nodes,
         )
         if mip and not question.careful:
             program = replace(program, cuts=program.cuts + self._fewest_sites(deadline, stop))
@@ -153,9 +162,12 @@ class EmbeddedEngine:
             )
         rows = len(self._plain.row_lower)
         directions = Program(
-            *(program.cost, 0.0),
-            *(np.where(np.isfinite(program.col_lower), 0.0, -1.0), np.where(np.isfinite(program.col_upper), 0.0, 1.0)),
-            *(np.where(np.isfinite(side[:rows]), 0.0, side[:rows]) for side in (program.row_lower, program.row_upper)),
+            cost=program.cost,
+            offset=0.0,
+            col_lower=np.where(np.isfinite(program.col_lower), 0.0, -1.0),
+            col_upper=np.where(np.isfinite(program.col_upper), 0.0, 1.0),
+            row_lower=np.where(np.isfinite(program.row_lower[:rows]), 0.0, -inf),
+            row_upper=np.where(np.isfinite(program.row_upper[:rows]), 0.0, inf),
         )
         ray = self._lp.solve(directions, stop).solution
         if ray is None or program.cost @ ray >= 0:

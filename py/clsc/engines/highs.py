@@ -45,7 +45,7 @@ LEAN_ALL_INTEGER: dict[str, Any] = {
 }  # here LPs are small, so a little strong branching pays
 # A hard model needs all that: a lean search still this far from its bound after this long starts again with HiGHS's own
 # settings, as does every later one.
-HARD_SECONDS, HARD_GAP = 4.0, 0.01
+HARD_SECONDS, HARD_GAP = 15.0, 0.01
 CAREFUL_TOLERANCES = (1e-9, 1e-8, 1e-6)  # HiGHS fails if a model's large values keep it from meeting one
 
 
@@ -106,8 +106,8 @@ class HighsBackend:
             if status == highspy.HighsStatus.kError:
                 return False
         else:
-            at = np.flatnonzero(program.cost != old.cost).astype(np.int32)
-            highs.changeColsCost(len(at), at, program.cost[at])
+            at = np.flatnonzero(program.cost != old.cost)
+            highs.changeColsCost(len(at), at.astype(np.int32), program.cost[at])
             highs.changeObjectiveOffset(program.offset)
             at = np.flatnonzero((program.col_lower != old.col_lower) | (program.col_upper != old.col_upper))
             highs.changeColsBounds(len(at), at.astype(np.int32), program.col_lower[at], program.col_upper[at])
@@ -118,7 +118,7 @@ class HighsBackend:
 
     def _search(self, program: Program) -> Outcome:
         deadline = time.monotonic() + min(program.time_limit, float(self._options.get("time_limit", inf)))
-        # Counts, such as of vehicles, are rarely rounded well by branching alone; nor is there time to in a short search.
+        # Branching alone rarely finds good counts, such as of vehicles; and a short search has no time to.
         counts = (
             np.any((program.col_upper - program.col_lower)[self._rows.integer] > 1) and not self._rows.integer.all()
         )

@@ -1,8 +1,8 @@
 """The whole front of a model whose objectives take discrete values, for any number of objectives.
 
 The points known so far leave a union of boxes in which a new non-dominated point could lie (Klamroth, Lacour and
-Vanderpooten 2015). Minimising one objective under a box's bounds on the others finds such a point or proves the box, and
-often its neighbours, empty (Tamby and Vanderpooten 2021). No nadir is needed. One objective may be continuous.
+Vanderpooten 2015). Minimising one objective under a box's bounds on the others finds such a point or proves the box,
+and often its neighbours, empty (Tamby and Vanderpooten 2021). No nadir is needed. One objective may be continuous.
 """
 
 from math import inf
@@ -35,7 +35,7 @@ def solve(search: Search, front: Front, table: Table) -> Front:
 
 
 class _Boxes:
-    """Works in whole steps from an origin. A box is its upper corner, and holds what is below that in every objective."""
+    """Works in whole steps from an origin. A box is its upper corner, and holds all that is strictly below it."""
 
     def __init__(self, search: Search, table: Table) -> None:
         self._search, self._table, count = search, table, search.count
@@ -58,7 +58,7 @@ class _Boxes:
     def catch_up(self) -> None:
         archive = self._search.archive
         for ask, bound in archive.bounds[self._bounds_read :]:
-            (weighted,) = np.nonzero(ask.weights)
+            weighted = np.flatnonzero(np.array(ask.weights))
             if len(weighted) == 1:
                 k = weighted[0]
                 corner = np.floor((np.array(ask.upper) - self._origin) / self._step + 0.5 + 1e-3)

@@ -62,7 +62,8 @@ class Envelope:
         """Where the new curve only ties, the old one stays."""
         new = [Piece(a.x, b.x, a, b, design) for a, b in pairwise(curve)]
         new.append(Piece(curve[-1].x, inf, curve[-1], curve[-1], design))
-        old, merged = self._pieces, []
+        old = self._pieces
+        merged: list[tuple[float, float, Piece]] = []
         i = j = 0
         for left, right in pairwise(sorted({x for piece in old + new for x in (piece.left, piece.right)})):
             while i < len(old) and old[i].right <= left:

@@ -20,7 +20,8 @@ def check_applies(names: list[str], traits: Traits) -> None:
     else:
         return
     raise InputError(
-        f"No exact method applies: {reason}. Sample the front with --points N, or choose two objectives with --objective."
+        f"No exact method applies: {reason}. Sample the front with --points N, "
+        "or choose two objectives with --objective."
     )
 
 

@@ -40,7 +40,7 @@ def coverage(front: Floats, joins_next: Floats, other: Floats) -> float:
 
 
 def relative_errors(front: Floats, optimum: Floats) -> Floats:
-    """In percent, how far the front's best value of each objective is from the optimum (Mirmohammadi and Sahraeian 2018)."""
+    """In percent, how far each objective's best value is from the optimum (Mirmohammadi and Sahraeian 2018)."""
     error = np.abs(front.min(axis=0) - optimum)
     return 100 * np.divide(error, np.abs(optimum), out=np.where(error > 0, np.nan, 0.0), where=optimum != 0)
 

@@ -96,7 +96,7 @@ def _rounded(values: Any) -> Vector:
     return tuple(float(f"{value:.10g}") if abs(value) > 1e-13 else 0.0 for value in values)
 
 
-class _Mutation(Mutation):  # type: ignore[misc]
+class _Mutation(Mutation):
     """Flips a bit, or moves a 1 within its variable: to swap one site for another would take two lucky flips."""
 
     def __init__(self, bits: int, kinds: np.ndarray, rng: np.random.Generator) -> None:

@@ -1,6 +1,7 @@
 """Runs a method's jobs against an engine, several at a time and within the time limit.
 
-A job is a generator that yields an `Ask` and is sent the `Reply`, so that a chain of dependent solves reads as plain code.
+A job is a generator that yields an `Ask` and is sent the `Reply`, so that a chain of dependent solves reads as plain
+code.
 """
 
 import time

@@ -1,9 +1,9 @@
 """The whole front of a mixed-integer model with two objectives: segments, isolated points and open ends.
 
-With its integers fixed, a design is an LP, whose curve a dichotomic search traces (Aneja and Nair 1979). The front is the
-lower envelope of all designs' curves. For each segment and each gap of the envelope so far, a MIP looks for a design
-below it, as in the boxed line method (Perini, Boland, Pecin and Savelsbergh 2020). Where the integers are all binary, one
-MIP clears many segments at once, by ruling out the designs already traced (Soylu and Yıldız 2016).
+With its integers fixed, a design is an LP, whose curve a dichotomic search traces (Aneja and Nair 1979). The front is
+the lower envelope of all designs' curves. For each segment and each gap of the envelope so far, a MIP looks for a
+design below it, as in the boxed line method (Perini, Boland, Pecin and Savelsbergh 2020). Where the integers are all
+binary, one MIP clears many segments at once, by ruling out the designs already traced (Soylu and Yıldız 2016).
 
 No solution beats the front reported by more than `MARGINS[-1]` of both objectives' ranges.
 """
@@ -119,7 +119,7 @@ class _Explorer:
 
     def _learn(self, ask: Ask, reply: Reply) -> None:
         if ask.design is None and reply.bound > -inf:
-            normal = ask.weights * self._span
+            normal = self._span * ask.weights
             level = (reply.bound - ask.weights @ self._origin) / normal.sum()
             corner = (ask.upper - self._origin) / self._span
             self._proofs = np.vstack([self._proofs, [*normal / normal.sum(), *corner, level]])

@@ -25,7 +25,7 @@ def compare_runs(folders: list[Path]) -> Comparison:
     objectives = _shared_objectives(folders, results)
     signs = np.array([-1.0 if quantity.maximize else 1.0 for quantity in objectives])
     points = [result.front[[q.column for q in objectives]].to_numpy(float) * signs for result in results]
-    joins = [result.front.get("joins_next", pd.Series([0] * len(result.front))).to_numpy() for result in results]
+    joins = [result.front.reindex(columns=["joins_next"], fill_value=0).to_numpy(float)[:, 0] for result in results]
     scaled = indicators.scaled(points)
     filled = [indicators.filled(*pair) for pair in zip(scaled, joins, strict=True)]
     volumes = np.array([indicators.hypervolume(front) for front in filled])

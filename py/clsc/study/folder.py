@@ -22,10 +22,8 @@ from clsc.study.result import Quantity, Summary, Variable
 from clsc.study.tables import Table, Tables
 
 FORMAT_VERSION = 1
-OUTPUTS = (
-    *("run.json", "front.csv", "payoff.csv", "sweep.csv", "designs.csv", "results.xlsx", "report.html"),
-    *("inputs", "solutions", "scenarios", "journal.jsonl"),
-)
+TABLES = ("front.csv", "payoff.csv", "sweep.csv", "designs.csv", "solutions", "scenarios")
+OUTPUTS = ("run.json", *TABLES, "results.xlsx", "report.html", "inputs", "journal.jsonl")
 log = logging.getLogger("clsc")
 
 

@@ -42,12 +42,11 @@ def decode(layout_signature: str, lines: Iterable[str]) -> Iterator[tuple[Ask, R
             record = json.loads(body)
             if record["layout"] == layout_signature:
                 point, *others = record["points"]
+                ask = Ask(**{name: _frozen(value) for name, value in record["ask"].items()})
+                met = tuple(_unpack(*other) for other in others)
                 yield (
-                    Ask(**{name: _frozen(value) for name, value in record["ask"].items()}),
-                    Reply(
-                        *(Status(record["status"]), point and _unpack(*point), record["bound"], record["message"]),
-                        tuple(_unpack(*other) for other in others),
-                    ),
+                    ask,
+                    Reply(Status(record["status"]), point and _unpack(*point), record["bound"], record["message"], met),
                 )
 
 
@@ -67,7 +66,7 @@ def _frozen(value: Any) -> Any:
 
 
 class Journal:
-    """Each line is with the system at once, so it survives `kill -9`, and is forced to the disk a few times a second."""
+    """Each line is with the system at once, so it survives `kill -9`; slow solves are also forced to the disk."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / NAME

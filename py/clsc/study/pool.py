@@ -44,7 +44,8 @@ class _Worker:
         self.send(service)
         with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as answers:
             while True:
-                news.put((self, *pickle.load(answers)))
+                kind, content = pickle.load(answers)
+                news.put((self, kind, content))
         news.put((self, "died", None))
 
     def send(self, message: bytes) -> None:

@@ -66,7 +66,7 @@ def bounded_model(model: Model, limits: list[Limit]) -> Model:
     from clsc.engines.ampl_text import entry
 
     declared = [Objective(name, declaration.maximize) for name, declaration in model.objectives.items()]
-    lines = []
+    lines: list[str] = []
     for name, lower, upper in limits:
         base, _, subscript = name.removesuffix("]").partition("[")
         select(declared, [base])

@@ -3,7 +3,7 @@
 import dataclasses
 import logging
 import platform
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from datetime import datetime
 
 from clsc import __version__
@@ -15,6 +15,7 @@ from clsc.study.folder import RunFolder, write_tables
 from clsc.study.interrupts import Watch
 from clsc.study.journal import Journal
 from clsc.study.options import Options
+from clsc.study.preload import preloading
 from clsc.study.result import Result, Summary
 from clsc.study.solving import Progress, Solving
 
@@ -43,7 +44,11 @@ def prepare(model: Model, instance: Instance, options: Options, payoff_only: boo
 def begin_summary(model: Model, instance: str, options: Options) -> Summary:
     found = versions(EngineChoice(options.engine, options.solver))
     return Summary(
-        *(model.name, instance, "exact" if options.exact else options.method, options.engine, options.solver),
+        model=model.name,
+        instance=instance,
+        method="exact" if options.exact else options.method,
+        engine=options.engine,
+        solver=options.solver,
         status="running",
         started=datetime.now().astimezone().isoformat(timespec="seconds"),
         seconds=0.0,
@@ -63,7 +68,8 @@ def carry_out(solving: Solving, folder: RunFolder, summary: Summary, watch: Watc
     with suppress(OSError):  # if the disk is full, saving the results says so
         folder.write_record(summary)
     watch.solving = True
-    with closing(Journal(folder.path)) as journal:
+    plain = solving.method != "nsga2" and not solving.options.scheduler  # these import the same libraries as they go
+    with closing(Journal(folder.path)) as journal, preloading() if plain else nullcontext():
         findings = solving.solve(watch.clock, journal.lines(), journal.append, progress)
     tables = findings.tables
     summary = dataclasses.replace(

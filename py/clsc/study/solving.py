@@ -50,9 +50,11 @@ class Solving:
             self.matrix = translate(model, self.data)
         limits = options.limits()
         self.problem = Problem(
-            *(options.objectives, options.solver, options.solver_options),
-            bounded_matrix(self.matrix, limits) if self.matrix else None,
-            (bounded_model(model, limits), instance) if options.engine == "ampl" else None,
+            objectives=options.objectives,
+            solver=options.solver,
+            solver_options=options.solver_options,
+            matrix=bounded_matrix(self.matrix, limits) if self.matrix else None,
+            for_ampl=(bounded_model(model, limits), instance) if options.engine == "ampl" else None,
         )
         self._loaded = self.problem.open()
         try:

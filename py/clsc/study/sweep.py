@@ -27,6 +27,7 @@ from clsc.study.solving import Progress
 from clsc.study.tables import Tables
 
 OUTCOME = "outcome.json"
+DESCRIBED = ("objectives", "components", "variables")
 FINAL = ("complete", "infeasible", "unbounded", "invalid")  # more time would change nothing
 LEAST_SECONDS = 2.0  # under a time limit, a few finished scenarios are worth more than many barely begun
 
@@ -80,15 +81,17 @@ class Scenarios:
         tables = findings.tables
         outcome = {
             **{name: [dataclasses.asdict(item) for item in getattr(tables, name)] for name in DESCRIBED},
-            **{"status": findings.status, "message": findings.message or "; ".join(findings.missing)},
-            **{"method": solving.method, "weights": solving.weights, "engine": solving.options.engine},
-            **{"notes": solving.notes + findings.notes},
-            **{"header": tables.front.header, "rows": tables.front.rows, "designs": tables.designs},
+            "status": findings.status,
+            "message": findings.message or "; ".join(findings.missing),
+            "method": solving.method,
+            "weights": solving.weights,
+            "engine": solving.options.engine,
+            "notes": solving.notes + findings.notes,
+            "header": tables.front.header,
+            "rows": tables.front.rows,
+            "designs": tables.designs,
         }
         return outcome, tables
-
-
-DESCRIBED = ("objectives", "components", "variables")
 
 
 def without_result(status: str, message: str) -> Outcome:

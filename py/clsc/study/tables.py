@@ -77,13 +77,9 @@ def tabulate(
     table = Table(["point", *headings, *FRONT_COLUMNS, *extra, *(quantity.column for quantity in components)])
     for i, found in enumerate(front.points):
         status = "heuristic" if front.heuristic else "feasible" if found.trouble else "optimal"
-        table.rows.append(
-            [
-                *(i + 1, *shown[i], status, float(f"{gaps[i]:.4g}"), labels[i] if labels else None),
-                *(round(float(utility[i]), 12), int(i == best), *(int(getattr(found, name)) for name in extra)),
-                *(values.get(i + 1, 0.0) for values in scalars),
-            ]
-        )
+        row = [i + 1, *shown[i], status, float(f"{gaps[i]:.4g}"), labels[i] if labels else None]
+        row += [round(float(utility[i]), 12), int(i == best), *(int(getattr(found, name)) for name in extra)]
+        table.rows.append(row + [values.get(i + 1, 0.0) for values in scalars])
     return Tables(objectives, components, variables, payoff, table, solutions, designs)
 
 
