@@ -1,5 +1,6 @@
 """The commands, each a thin layer over the function of the same name in `clsc`."""
 
+import sys
 import textwrap
 from collections.abc import Callable
 from typing import Any
@@ -100,7 +101,7 @@ def check(model: str, data: tuple[str, ...], overrides: tuple[str, ...]) -> None
         "Sets": _wrapped(f"{name} {size:,}" for name, size in found.sets.items()),
         "Size": _wrapped(f"{size:,} {name}" for name, size in found.sizes.items() if size),
         "Defaults used": found.defaults,
-        "Notes": found.notes,
+        "Notes": [] if sys.stdout.isatty() else found.notes,  # a terminal already shows them, as warnings
     }
     click.echo(f"{found.model}{', ' * bool(found.instance)}{found.instance}: no mistakes found.")
     for title, lines in sections.items():

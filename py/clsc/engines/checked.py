@@ -5,7 +5,7 @@ called feasible models infeasible and worse points optimal.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from math import inf
 
@@ -13,9 +13,10 @@ import numpy as np
 
 from clsc.engines.interface import Answer, Engine, Question, Status, Vector
 from clsc.engines.structure import minimised_costs, select
-from clsc.model.matrix import Floats, Matrix
+from clsc.model.matrix import Flags, Floats, Matrix
 
 STRICT, LOOSE = 1e-9, 1e-6  # a loss from rounding above the first is looked into, and above the second reported
+TIGHT, USUAL = 1e-10, 2e-6  # by how much a row may be broken: by rounding alone, and by solvers' tolerances
 MAX_BRANCHES = 100
 REPAIR_SECONDS = 1.0  # even past a time limit: an incumbent is worth nothing until it is checked
 
@@ -36,8 +37,13 @@ class CheckedEngine:
     def solve(self, question: Question, stop: Callable[[], bool] | None = None) -> Answer:
         self._deadline, self._branches, self._stop = time.monotonic() + question.time_limit, 0, stop
         answer = self._solve(question)
-        others = (self._clean(x) for _, x in answer.others)
-        return replace(answer, others=tuple(other for other in others if other))
+        return replace(answer, others=tuple(self._exact([x for _, x in answer.others])))
+
+    def _exact(self, solutions: list[Floats]) -> Iterator[tuple[Vector, Floats]]:
+        for solution in solutions:
+            solution = np.where(self.layout.integer, np.round(solution), solution)
+            if self._rows and self._rows.hold(solution, TIGHT):
+                yield self._rows.objectives(solution), solution
 
     def close(self) -> None:
         self._engine.close()
@@ -53,8 +59,9 @@ class CheckedEngine:
                 return Answer(Status.FAILED, message="the solver's answer contradicts a known solution")
         if raw.solution is None:
             return raw
-        answer, claimed = self._rounded(question, raw), _value(question, raw.objectives)
-        if raw.status != Status.OPTIMAL or not self._worse(question, answer, claimed, STRICT):
+        answer, sound = self._rounded(question, raw)
+        claimed = _value(question, raw.objectives)
+        if raw.status != Status.OPTIMAL or sound or not self._worse(question, answer, claimed, STRICT):
             return answer
         again = (
             self._branch(question, raw.solution) if question.careful else self._solve(replace(question, careful=True))
@@ -76,35 +83,42 @@ class CheckedEngine:
         if answer.solution is None:
             return True
         self._largest = np.maximum(self._largest, np.abs(answer.objectives))
-        sizes = self._rows.sizes(answer.solution) if self._rows else self._largest
+        sizes = self._rows.sizes(answer.solution) if self._rows and tolerance == STRICT else self._largest
         slack = float(np.abs(question.weights) @ (tolerance * sizes + 1e-14 * self._largest))
         value = _value(question, answer.objectives)
         return value > than + slack and not (question.gap and value - answer.bound <= question.gap * abs(value) + slack)
 
-    def _rounded(self, question: Question, raw: Answer) -> Answer:
-        """The answer with whole integers, and the best flows for them; a LIMIT if there are none."""
+    def _rounded(self, question: Question, raw: Answer) -> tuple[Answer, bool]:
+        """The answer with whole integers and flows that fit them, a LIMIT if none do; and whether rounding was all."""
         assert raw.solution is not None
         whole = np.round(raw.solution[self._integers])
-        exact = np.array_equal(whole, raw.solution[self._integers])
-        if self._rows is None and exact:
-            return raw
-        if self._rows and (clean := self._clean(raw.solution)) and self._rows.within(clean, question.upper):
-            return replace(raw, objectives=clean[0], solution=clean[1])
-        fixed = dict(zip(self._integers.tolist(), whole.tolist(), strict=True))
-        time_limit = max(self._deadline - time.monotonic(), REPAIR_SECONDS)
-        flows = self._engine.solve(replace(question, fixed=fixed, start=None, time_limit=time_limit))
-        if flows.solution is not None:
-            clean = self._clean(flows.solution) if self._rows else (flows.objectives, flows.solution)
-            if clean:
-                return replace(raw, objectives=clean[0], solution=clean[1])
-        return Answer(Status.LIMIT, bound=raw.bound)
+        if self._rows is None and np.array_equal(whole, raw.solution[self._integers]):
+            return raw, True
+        searched = len(question.fixed) < len(self._integers)
+        clean = self._clean(raw.solution, question.upper, strictly=searched)
+        sound = clean is not None and not self._worse(
+            question, _with(raw, clean), _value(question, raw.objectives), STRICT
+        )
+        # A MIP's flows may lean on its tolerances. They would then pass for better than any true solution.
+        if searched and not (clean and self._rows and self._rows.hold(clean[1], TIGHT)):
+            fixed = dict(zip(self._integers.tolist(), whole.tolist(), strict=True))
+            time_limit = max(self._deadline - time.monotonic(), REPAIR_SECONDS)
+            flows = self._engine.solve(replace(question, fixed=fixed, start=None, time_limit=time_limit))
+            if flows.solution is not None:
+                refitted = (
+                    self._clean(flows.solution, question.upper) if self._rows else (flows.objectives, flows.solution)
+                )
+                clean = refitted or clean
+        return (_with(raw, clean), sound) if clean else (Answer(Status.LIMIT, bound=raw.bound), False)
 
-    def _clean(self, solution: Floats) -> tuple[Vector, Floats] | None:
-        """The solution with its integers rounded, and its objectives, if it then satisfies the model."""
+    def _clean(self, solution: Floats, upper: Vector, strictly: bool = False) -> tuple[Vector, Floats] | None:
+        """The solution with its integers rounded, and its objectives, if it then satisfies the model and the bounds."""
         if self._rows is None:
             return None
         solution = np.where(self.layout.integer, np.round(solution), solution)
-        return (self._rows.objectives(solution), solution) if self._rows.hold(solution) else None
+        if self._rows.hold(solution, USUAL) and self._rows.within(solution, upper, strictly):
+            return self._rows.objectives(solution), solution
+        return None
 
     def _branch(self, question: Question, solution: Floats) -> Answer:
         """Split on a binary that the solver left almost whole, as it would have with no tolerance."""
@@ -129,6 +143,10 @@ class CheckedEngine:
         return replace(best, status=status, bound=min(side.bound for side in sides))
 
 
+def _with(answer: Answer, point: tuple[Vector, Floats]) -> Answer:
+    return replace(answer, objectives=point[0], solution=point[1])
+
+
 def _value(question: Question, objectives: Vector) -> float:
     return float(np.dot(question.weights, objectives))
 
@@ -144,9 +162,10 @@ class _Rows:
         signs = np.array([-1.0 if matrix.objectives[k].maximize else 1.0 for k in chosen])
         self._costs, self._constants = matrix.costs[chosen] * signs[:, None], matrix.constants[chosen] * signs
         self._terms = np.abs(minimised_costs(matrix, names)[0])
+        self._discrete = ~self._terms[:, ~matrix.integer].any(axis=1)
         largest = np.zeros(len(matrix.row_lower))
         np.maximum.at(largest, self._entry_rows, np.abs(matrix.value))
-        self._tolerance = 2e-6 * np.clip(largest, 1e-12, 1.0)
+        self._row_scale = np.clip(largest, 1e-12, 1.0)
 
     def _own(self, solution: Floats) -> Floats:
         idle = np.clip(0.0, self._matrix.col_lower, self._matrix.col_upper)
@@ -158,26 +177,28 @@ class _Rows:
     def sizes(self, solution: Floats) -> Floats:
         return self._terms @ np.abs(self._own(solution))
 
-    def within(self, point: tuple[Vector, Floats], upper: Vector) -> bool:
-        size = self.sizes(point[1]) + np.abs(point[0])
-        return bool(np.all(np.array(point[0]) <= np.array(upper) + 1e-12 * size))
+    def within(self, solution: Floats, upper: Vector, strictly: bool) -> bool:
+        """Unless `strictly`, an objective with continuous terms may be over by as much as the LP allowed it."""
+        objectives = np.array(self.objectives(solution))
+        inside = objectives <= np.array(upper) + 1e-13 * (self.sizes(solution) + np.abs(objectives))
+        return bool(np.all(inside if strictly else inside[self._discrete]))
 
-    def _broken(self, solution: Floats) -> Floats:
+    def _broken(self, solution: Floats, tolerance: float = USUAL) -> Flags:
         matrix = self._matrix
         terms = matrix.value * self._own(solution)[matrix.index]
         activity = np.bincount(self._entry_rows, terms, minlength=len(matrix.row_lower))
         size = np.bincount(self._entry_rows, np.abs(terms), minlength=len(matrix.row_lower))
         excess = np.maximum(matrix.row_lower - activity, activity - matrix.row_upper)
-        return (excess > self._tolerance + 1e-12 * size).astype(float)
+        return excess > tolerance * self._row_scale + 1e-12 * size
 
-    def hold(self, solution: Floats) -> bool:
+    def hold(self, solution: Floats, tolerance: float) -> bool:
         own = self._own(solution)
         excess = np.maximum(self._matrix.col_lower - own, own - self._matrix.col_upper)
-        return not np.any(excess > 2e-6 + 1e-12 * np.abs(own)) and not self._broken(solution).any()
+        return not np.any(excess > tolerance + 1e-12 * np.abs(own)) and not self._broken(solution, tolerance).any()
 
     def in_broken_rows(self, solution: Floats) -> Floats:
         """1 for each column that stands in a row that the solution breaks."""
-        columns = self._order[self._matrix.index[self._broken(solution)[self._entry_rows] > 0]]
+        columns = self._order[self._matrix.index[self._broken(solution)[self._entry_rows]]]
         flags = np.zeros(len(solution))
         flags[columns[columns >= 0]] = 1.0
         return flags

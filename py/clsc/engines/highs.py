@@ -46,7 +46,7 @@ LEAN_ALL_INTEGER: dict[str, Any] = {
 # A hard model needs all that: a lean search still this far from its bound after this long starts again with HiGHS's own
 # settings, as does every later one.
 HARD_SECONDS, HARD_GAP = 15.0, 0.01
-CAREFUL_TOLERANCES = (1e-9, 1e-8, 1e-6)  # HiGHS fails if a model's large values keep it from meeting one
+CAREFUL_TOLERANCES = (1e-10, 1e-8, 1e-6)  # HiGHS fails if a model's large values keep it from meeting one
 
 
 class HighsBackend:

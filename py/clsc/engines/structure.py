@@ -14,6 +14,7 @@ from clsc.model.matrix import Block, Flags, Floats, Ints, Matrix, Objective
 
 # A coefficient of more steps than this hides a single step below the solvers' tolerances.
 MAX_STEPS_PER_COEFFICIENT = 1e9
+MAX_DENOMINATOR = 10**6  # with larger ones, some fraction matches any number
 
 
 def select(objectives: Sequence[Objective], names: Sequence[str]) -> list[int]:
@@ -136,18 +137,22 @@ def step_of(cost: Floats, integer: Flags) -> float:
     sizes = np.unique(np.abs(cost[cost != 0]))
     if not len(sizes):
         return 1.0
+    for digits in range(10):
+        decimal = sizes * 10**digits
+        if decimal[-1] < 1e13 and np.all(np.abs(decimal - np.round(decimal)) <= 2e-15 * decimal):
+            step = float(np.gcd.reduce(np.round(decimal).astype(np.int64))) / 10**digits
+            break
+    else:
+        step = _common_fraction(sizes)
+    return step if sizes[-1] <= step * MAX_STEPS_PER_COEFFICIENT else 0.0
+
+
+def _common_fraction(sizes: Floats) -> float:
+    """The step of coefficients such as thirds and sevenths, or multiples of any one number."""
     parts = 1
-    for ratio in sizes / sizes[0]:
-        multiple = ratio * parts
-        if abs(multiple - round(multiple)) > 1e-14 * multiple:
-            parts = lcm(parts, _denominator(float(ratio)))
-        if parts * ratio > MAX_STEPS_PER_COEFFICIENT:
+    for ratio in (sizes / sizes[0]).tolist():
+        fraction = Fraction(ratio).limit_denominator(MAX_DENOMINATOR)
+        parts = lcm(parts, fraction.denominator)
+        if abs(fraction - ratio) > 1e-14 * ratio or parts > MAX_DENOMINATOR:
             return 0.0
     return float(sizes[0] / parts)
-
-
-def _denominator(ratio: float) -> int:
-    """Of the simplest fraction that equals the ratio to within rounding."""
-    exact = Fraction(ratio)
-    fractions = (exact.limit_denominator(10**digits) for digits in range(1, 18))
-    return next(f.denominator for f in fractions if abs(f - exact) <= 1e-14 * ratio)

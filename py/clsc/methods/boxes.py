@@ -16,7 +16,9 @@ from clsc.methods.records import Ask, Point, Reply, unit_vector
 from clsc.methods.search import Job, Search
 from clsc.model.matrix import Floats
 
-RESOLUTION = 1e-7  # of its range, for an objective without a step
+# For an objective without a step: its stand-in for one, as a share of the range, and how many of those a search keeps
+# away from the known points, for the solver to tell them apart.
+FINEST, MARGIN = 1e-7, 8
 
 
 def solve(search: Search, front: Front, table: Table) -> Front:
@@ -28,7 +30,7 @@ def solve(search: Search, front: Front, table: Table) -> Front:
     stepless = [o.name for o, step in zip(search.layout.objectives, search.traits.steps, strict=True) if not step]
     if stepless:
         front.notes.append(
-            f"The values of {' and '.join(stepless)} have no common step, so those closer than {RESOLUTION:g} of the "
+            f"The values of {' and '.join(stepless)} have no common step, so those closer than {FINEST * (MARGIN + 2):g} of the "
             "range count as equal."
         )
     return front
@@ -40,8 +42,9 @@ class _Boxes:
     def __init__(self, search: Search, table: Table) -> None:
         self._search, self._table, count = search, table, search.count
         steps = np.array(search.traits.steps)
-        finest = RESOLUTION * np.array(table.scale.spans) + 1e-10 * np.array(table.scale.sizes)
+        finest = FINEST * np.array(table.scale.spans) + 1e-10 * np.array(table.scale.sizes)
         self._step, self._origin = np.where(steps > 0, steps, finest), np.array(table.best)
+        self._margin = np.where(steps > 0, 0.5, MARGIN + 0.5)
         self._main = search.traits.discrete.index(False) if False in search.traits.discrete else 0
         self._rest = np.arange(count) != self._main
         self._known: dict[Vector, Point] = {}
@@ -61,7 +64,7 @@ class _Boxes:
             weighted = np.flatnonzero(np.array(ask.weights))
             if len(weighted) == 1:
                 k = weighted[0]
-                corner = np.floor((np.array(ask.upper) - self._origin) / self._step + 0.5 + 1e-3)
+                corner = np.floor((np.array(ask.upper) - self._origin) / self._step + self._margin + 1e-3)
                 corner[k] = min(corner[k], np.round((bound / ask.weights[k] - self._origin[k]) / self._step[k]))
                 self._empty = np.vstack([self._empty, corner])
                 self._open &= ~np.all(self._corners <= corner, axis=1)
@@ -90,7 +93,7 @@ class _Boxes:
         self._open = np.concatenate([self._open[~hit], ~np.all(new[:, None] <= self._empty, axis=2).any(axis=1)])
 
     def _bounds(self, corner: Floats) -> Vector:
-        return tuple(np.where(self._rest, self._origin + (corner - 0.5) * self._step, inf).tolist())
+        return tuple(np.where(self._rest, self._origin + (corner - self._margin) * self._step, inf).tolist())
 
     def next_job(self) -> Job[None] | None:
         self.catch_up()
@@ -112,7 +115,7 @@ class _Boxes:
                 k = int(np.argmax(self._rest))
                 floor = max((z[k] for z in self._known if z[k] < corner[k]), default=0.0)
                 half = self._bounds(np.where(self._rest, (floor + corner[k]) // 2, inf))
-                if 8 < corner[k] - floor < inf and half not in self._tried:
+                if 16 * self._margin[k] < corner[k] - floor < inf and half not in self._tried:
                     return self._solve(half)
         return None
 

@@ -61,19 +61,23 @@ def in_stages(
         return reply
     stages = [unit_vector(search.count, first), *later]
     found = Found(reply.point, reply.trouble)
-    capped, held = upper, np.zeros(search.count)
-    # With no integers to choose, polishing is the whole job.
-    for done, weights in zip(stages, later if search.layout.integer.any() else (), strict=False):
-        found = yield from polish(search, scale, found, stages, upper)
-        k = int(np.argmax(done))
+    found = yield from polish(search, scale, found, stages, upper)
+    exact, capped, held = upper, upper, np.zeros(search.count)
+    # With no integers to choose, polishing was the whole job.
+    for done in range(1, len(stages) if search.layout.integer.any() else 0):
+        k, weights = int(np.argmax(stages[done - 1])), np.array(stages[done])
+        exact = with_entry(exact, k, min(upper[k], found.point.objectives[k] + scale.steps[k] / 2))
         capped = with_entry(capped, k, min(upper[k], found.point.objectives[k] + scale.tolerance[k]))
         # A held objective cannot move, but weighing it heavily gives the relaxation that objective's strong bound.
-        held[k] = 0.0 if search.gap or found.trouble else 1 / (scale.spans[k] * scale.reward(k))
-        norm = np.dot(weights, scale.spans)
-        reply = yield Ask(tuple((np.array(weights) / norm + held).tolist()), capped)
+        loose = bool(search.gap or found.trouble)
+        held[k] = 0.0 if loose else 1 / (scale.spans[k] * scale.reward(k))
+        reply = yield Ask(tuple((weights / (weights @ scale.spans) + held).tolist()), capped)
         trouble = reply.trouble or ("" if reply.point else "the solver lost a solution that it had found")
         found = Found(reply.point or found.point, found.trouble or trouble)
-    return (yield from polish(search, scale, found, stages, upper))
+        # An objective held short of its optimum must not gain at this stage's expense, which would void the gap proven.
+        order, bounds = ([*stages[done:], *stages[:done]], exact) if loose else (stages, upper)
+        found = yield from polish(search, scale, found, order, bounds)
+    return found
 
 
 def polish(search: Search, scale: Scale, found: Found, stages: Sequence[Vector], upper: Vector) -> Job[Found]:
@@ -81,8 +85,6 @@ def polish(search: Search, scale: Scale, found: Found, stages: Sequence[Vector],
     if all(search.traits.discrete):
         return found
     point = found.point
-    if search.gap or found.trouble:
-        upper = tuple(map(min, upper, point.objectives))  # what was proven of the point holds of any that dominates it
     design = point.design(search.layout.integer)
     for weights in stages:
         reply = yield Ask(weights, upper, design)
