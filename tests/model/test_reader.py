@@ -241,3 +241,13 @@ def test_arcs_add_to_the_equality_that_replaces_the_objective():
 def test_a_mistake_is_named_with_its_line(statement, words):
     message = refusal(model_of, BASE + statement)
     assert message.startswith("plan.mod, line 3: ") and words in message
+
+
+@pytest.mark.parametrize("declaration", ["var y in [0,1] union [3,4]", "var y in interval (0,1]", "set S within [0,1]"])
+def test_an_interval_that_is_no_pair_of_bounds_needs_ampl(declaration):
+    assert "line 2: an interval" in model_of(f"var x;\n{declaration}; minimize f: x;").needs_ampl
+
+
+def test_a_strict_inequality_and_a_nameless_objective_get_their_cures():
+    assert "you may mean <=" in model_of("var x; maximize f: x; c: x < 3;").needs_ampl
+    assert "line 1: an objective needs a name" in refusal(model_of, "var x; maximize: x;")

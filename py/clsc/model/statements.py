@@ -103,6 +103,8 @@ class StatementParser(ExpressionParser):
                 if not (self.peek().text.isascii() and self.peek().text[:3].isdigit()):
                     raise self.unexpected("a whole number")
                 self._set_dimen(statement, int(self.take().text[:3]))
+            elif token.text in ("in", "within") and (self.peek(1).text == "[" or self._interval_word(1)):
+                self._interval(statement)
             elif self.accept(*words):
                 self._attribute(statement, words[token.text])
             elif kind == "var" and token.text in ("in", "coeff", "cover", "obj", "suffix"):
@@ -139,6 +141,31 @@ class StatementParser(ExpressionParser):
             cure = "Declare it with 'var'" if word == ":=" else "Write that as a constraint"
             raise self.error(value.start, f"the declaration of {statement.name} depends on a variable. {cure}")
         statement.attributes.append(Attribute(word, value))
+
+    def _interval_word(self, ahead: int) -> bool:
+        word = self.peek(ahead).text
+        return word in ("interval", "integer") and word not in self.tree.declared
+
+    def _interval(self, statement: Statement) -> None:
+        """`in [low, high]` is a pair of bounds."""
+        refusal = NotInTree(self.take().start, "an interval used as a set")
+        whole = self._interval_word(0) and self.take().text == "integer"
+        opening = self.take().text
+        if statement.kind == "set" or opening not in ("[", "("):
+            raise refusal
+        low = self.single(self.term())
+        self.expect(",")
+        high = self.single(self.term())
+        closing = self.peek().text
+        if not self.accept("]", ")"):
+            raise self.unexpected("']'")
+        combined = self.peek().text in ("union", "inter", "diff", "symdiff")
+        if combined or low.variable or high.variable or (statement.kind == "var" and opening + closing != "[]"):
+            raise refusal
+        statement.attributes.append(Attribute(">=" if opening == "[" else ">", low))
+        statement.attributes.append(Attribute("<=" if closing == "]" else "<", high))
+        if whole:
+            statement.flags.add("integer")
 
     def _set_dimen(self, statement: Statement, dimen: int) -> None:
         if not 1 <= dimen <= 20 or statement.dimen not in (0, dimen):
@@ -196,11 +223,14 @@ class StatementParser(ExpressionParser):
         if body.op != "compare":
             logic = body.value[0] if body.op == "chain" else body.value if body.op == "iterated" else body.op
             if logic not in ("and", "or", "forall", "exists", "not", "in"):
+                if name in ("minimize", "maximize"):
+                    raise self.error(body.start, f"an objective needs a name, as in '{name} total: ...'")
                 raise self.error(body.start, f"the constraint {name} has no <=, >= or =")
             self.only_ampl(body.start, f"a logic constraint ({logic})")
         elif odd := set(body.value) - {"<=", ">=", "="}:
             relation = min(odd)
-            self.only_ampl(body.start, f"a logic constraint ({relation}, where a linear one has <=, >= or =)")
+            cure = "where a linear one has <=, >= or =" if relation == "<>" else f"where you may mean {relation}="
+            self.only_ampl(body.start, f"a logic constraint ({relation}, {cure})")
         elif len(body.value) > 1 and (
             body.value not in (("<=", "<="), (">=", ">=")) or body.args[0].variable or body.args[2].variable
         ):
