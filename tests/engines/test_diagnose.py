@@ -149,3 +149,13 @@ def test_conflicts_are_irreducible_and_cures_least_on_random_binary_models():
         cure = system.cure(np.arange(6), np.ones(6, dtype=bool), 30)
         assert cure.amounts.sum() == pytest.approx(short.sum(axis=1).min())
     assert tested > 10
+
+
+def test_a_conflict_that_turns_on_a_least_throughput_is_not_told_as_a_sum_without_it():
+    # Demand of 30 in period 2 needs Open >= 1/3, which forces 20 out in period 1, where only 10 are wanted.
+    text = explain(
+        """var Open binary; var Make {1..2} >= 0; minimize z: Open;
+        Demand {t in 1..2}: Make[t] = 20 * t - 10;
+        Most {t in 1..2}: Make[t] <= 90 * Open; Least {t in 1..2}: Make[t] >= 60 * Open;"""
+    )
+    assert "Least[1] >= 60 * Open" in text and "what is allowed" not in text

@@ -119,6 +119,10 @@ class _Diagnosis:
         # A sum of costs over the whole network, or over many kinds of row, explains nothing.
         if not len(needs) or not len(allows) or system.is_limit[rows].any() or len(set(system.family[rows])) > 4:
             return
+        # A least throughput would not appear in the sum, though the conflict turns on it.
+        unseen = np.setdiff1d(conflict.rows, rows)
+        if any(self._facing(row) > 0 for row in unseen[system.switched[unseen]]):
+            return
         # Count in the units of the limits, unless those are numbers of sites.
         counts_sites = system.binary[system.left[allows].indices].all()
         weight /= np.percentile(weight[needs if counts_sites else allows], 50, method="lower")
