@@ -67,7 +67,7 @@ class Archive:
             applies = np.all(z - 10 * noise <= upper, axis=1) & (bounds < inf)
             short = ((weights @ z - bounds) / weights[:, 0])[applies].min(initial=inf)
             known = short < inf and abs(z[0]) > noise[0]
-            gaps.append(0.0 if short <= noise[0] else float(short / abs(z[0])) if known else np.nan)
+            gaps.append(0.0 if short <= 50 * noise[0] else float(short / abs(z[0])) if known else np.nan)
         return gaps
 
     @property

@@ -30,8 +30,8 @@ def solve(search: Search, front: Front, table: Table) -> Front:
     stepless = [o.name for o, step in zip(search.layout.objectives, search.traits.steps, strict=True) if not step]
     if stepless:
         front.notes.append(
-            f"The values of {' and '.join(stepless)} have no common step, so those closer than {FINEST * (MARGIN + 2):g} of the "
-            "range count as equal."
+            f"The values of {' and '.join(stepless)} have no common step, so those closer than "
+            f"{FINEST * (MARGIN + 2):g} of the range count as equal."
         )
     return front
 
