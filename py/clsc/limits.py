@@ -2,6 +2,9 @@
 
 MAX_FILE_BYTES = 256 * 2**20  # any model or data file
 MAX_UNPACKED_BYTES = 1024 * 2**20  # a workbook, unpacked
+MAX_PACKING_RATIO = 100  # unpacked to packed size of a large workbook; real sheets have about ten
+MAX_ROW_CELLS = 16_384  # one row of a CSV file, as in a sheet
+MAX_INCLUDE_DEPTH = 20  # .dat files that include one another
 MAX_TABLE_CELLS = 20_000_000  # one sheet or CSV file
 MAX_SCENARIOS = 10_000  # one sweep
 MAX_GRID_CELLS = 1_000_000  # the epsilon grid of one run

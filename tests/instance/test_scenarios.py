@@ -108,6 +108,7 @@ def test_a_guess_in_reading_is_passed_on():
         ("scenario,budget\na,1\na,2\n", "line 3.*line 2"),
         ("scenario,budget\na,much\n", "line 2, column B"),
         ("scenario,budget\na,1,5\n", "no heading"),
+        ("scenario,budget,note\na,1,5\n", "line 2, column B: 1,5 can be read two ways"),
         ("scenario;budget\na;1.200\n", "two ways"),
         ("scenario,instance\na,gone\n", "line 2, column B.*gone"),
         ("scenario,budget\n", "no scenarios"),
@@ -123,3 +124,17 @@ def test_too_many_rows_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_SCENARIOS", 1)
     with pytest.raises(InputError, match="limit"):
         read_scenarios(model_of(), put("cases.csv", TABLE))
+
+
+@pytest.mark.parametrize(
+    ("last", "names", "note"),
+    [
+        ("Total,30,", ["a", "b"], "is a total"),
+        ("TOTAL:,,", ["a", "b"], "is a total"),
+        ("Total,30,0", ["a", "b", "Total"], "as a scenario"),
+    ],
+)
+def test_a_total_is_a_scenario_only_if_it_is_no_sum(last, names, note):
+    scenarios = read_scenarios(model_of(), put("cases.csv", f"scenario,budget,demand*\na,10,2\nb,20,\n{last}\n"))
+    assert [scenario.name for scenario in scenarios] == names
+    assert says(scenarios[0].notes, "line 4", note)

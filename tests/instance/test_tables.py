@@ -289,3 +289,67 @@ def test_a_table_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_TABLE_CELLS", 10)
     with pytest.raises(InputError, match="limit"):
         load_csv(ship_cost=LONG)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "number"),
+    [
+        ("capacity", "site,capacity,note\nLyon,1,5\n", "1,5"),
+        ("capacity", "site,capacity,source\nLyon,1,5,survey\n", "1,5"),
+        ("SITES", "SITES,fixed_cost,capacity,note\nLyon,1,250,7\n", "250,7"),
+        ("ship_cost", "SITES,North,South,comment\nLyon,4.5,1,250\n", "1,250"),
+        ("scalars", "name,value,description\nreturn_rate,0,3\n", "0,3"),
+        ("scalars", "name,value,unit,description\nreturn_rate,12,5%,share\n", "12,5%"),
+    ],
+)
+def test_a_number_that_spills_into_an_ignored_column_is_refused(name, content, number):
+    assert says(load_csv(**{name: content}).problems, f"{name}.csv, line 2", f"{number} can be read two ways")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "site,capacity,year\nLyon,1,2024\n",
+        "site,capacity,note\nLyon,1,5 trucks\n",
+        "site,capacity,note\nLyon,1.0,5\n",
+        "site;capacity;note\nLyon;1;5\n",
+    ],
+)
+def test_an_ignored_column_may_hold_numbers_of_its_own(content):
+    assert values(load_csv(capacity=content), "capacity") == {"Lyon": 1}
+
+
+def test_a_row_with_another_separator_is_not_dropped():
+    assert says(load_csv(capacity="SITES;capacity\nSan José;5\nLyon,6\n").problems, "line 3", "Use ';' throughout")
+
+
+def test_rows_that_sum_up_a_set_are_skipped_or_named():
+    instance = load_csv(base="", SITES="SITES,capacity\nLyon,1\nNice,2\nSubtotal,3\nAverage,1.5\nTotal,99\n")
+    assert members(instance, "SITES") == ["Lyon", "Nice", "Average", "Total"]
+    assert says(instance.notes, "line 4", "is a total")
+    assert says(instance.notes, "line 5", '"Average" as a member')
+    assert says(instance.notes, "line 6", '"Total" as a member')
+
+
+def test_a_row_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ROW_CELLS", 2)
+    with pytest.raises(InputError, match="line 1: the limit for a row is 2 cells"):
+        load_csv(ship_cost=LONG)
+
+
+HAULS = "set SITES; set ZONES; param km {SITES, SITES} default 0; param haul {SITES, ZONES} default 0;"
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["to,Lyon\nSan José,4\n", "To / From,Lyon\nSan José,4\n", "dest,orig,km\nSan José,Lyon,4\n",
+     "to site,from site,km\nSan José,Lyon,4\n"],
+)  # fmt: skip
+def test_destinations_before_origins_are_not_transposed_silently(content):
+    assert says(load_csv(HAULS, km=content).problems, "km.csv, line 1", "two ways")
+
+
+def test_headings_or_members_that_settle_the_direction_are_followed():
+    for content in ("from/to,San José\nLyon,4\n", "SITES_2,Lyon\nSan José,4\n"):
+        assert values(load_csv(HAULS, km=content), "km") == {("Lyon", "San José"): 4}
+    assert values(load_csv(HAULS, haul="to,from,haul\nNorth,Lyon,4\n"), "haul") == {("Lyon", "North"): 4}

@@ -166,3 +166,37 @@ def test_a_huge_product_that_is_only_searched_is_no_problem():
     text = "set I := 1..1e5; set P within I cross I; set Q within {i in I, j in I: i < j}; param p {P}; var x {P};"
     matrix = checked(text + "minimize f: sum {(i,j) in P} x[i,j];", "set P := (7,9); set Q := (1,2);")
     assert list(matrix.variables[0].keys) == [(7, 9)]
+
+
+def test_a_half_filled_parameter_is_refused_though_no_statement_mentions_it():
+    message = problems(MODEL, GOOD + "param spare := Lyon 1;")
+    assert message.startswith("plan.dat, line 6: spare has no value for 1 of its entries")
+    assert "give spare a default (plan.mod, line 7)" in message
+    assert validate(*loaded(MODEL, GOOD + "param spare := Lyon 1 Metz 0;")).notes == []
+
+
+def test_data_with_only_empty_sets_is_pointed_out():
+    model = "set A; set B; var x {A, B}; minimize f: 0;"
+    assert "every set in the data is empty: A, B" in validate(*loaded(model, "set A := ; set B := ;")).notes[0]
+    assert validate(*loaded(model, "set A := a; set B := ;")).notes == []
+
+
+def test_a_member_without_its_padding_suggests_the_padded_one():
+    message = problems("set S; param p {S} default 0;", "set S := site01 site10 site16; param p := site1 4;")
+    assert "Did you mean site01?" in message
+
+
+@pytest.mark.parametrize(
+    ("interval", "good", "bad", "words"),
+    [
+        ("[0, 1]", 1, 1.5, "<= 1"),
+        ("interval (0, 1]", 1, 0, "> 0"),
+        ("interval [0, 1)", 0, 1, "< 1"),
+        ("integer [1, 9]", 9, 2.5, "a whole number"),
+    ],
+)
+def test_an_interval_bounds_a_parameter(interval, good, bad, words):
+    model = f"param p in {interval}; var x in [p, 20]; minimize f: x;"
+    matrix = checked(model, f"param p := {good};")
+    assert (matrix.col_lower[0], matrix.col_upper[0]) == (good, 20)
+    assert f"must be {words}" in problems(model, f"param p := {bad};")

@@ -136,3 +136,9 @@ def test_a_merge_over_the_whole_sheet_costs_nothing():
     book = workbook(demand=[HEADER, ["North", 5], ["South", 6]])
     book["demand"].merge_cells("D1:E1")
     assert values(load_book(book, replace=[(b"D1:E1", b"D1:XFD1048576")]), "demand") == {"North": 5, "South": 6}
+
+
+def test_a_number_stored_as_text_counts_in_each_column_that_it_is_merged_over():
+    book = workbook(ship_cost=[["SITES", "North", "South"], ["Lyon", "5"]])
+    book["ship_cost"].merge_cells("B2:C2")
+    assert values(load_book(book), "ship_cost") == {("Lyon", "North"): 5, ("Lyon", "South"): 5}

@@ -49,6 +49,8 @@ def list_models() -> dict[str, Path]:
 def find_model(name_or_path: str | Path) -> Path:
     path, name = Path(name_or_path), str(name_or_path)
     if exists(path) and not path.is_dir():
+        if path.suffix.lower() in (".dat", ".xlsx", ".xlsm", ".csv"):
+            raise InputError(f"{path} is a data file. Name the model first, and its data after it.")
         return path
     models = list_models()
     if name in models:

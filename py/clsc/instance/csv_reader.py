@@ -17,7 +17,6 @@ from clsc.text import read_text_noting
 
 # Where two split a file equally well, the commas are more likely to be in its numbers.
 _DELIMITERS = ("\t", ";", ",", "|")
-_MOST_COLUMNS = 16_384  # as in a sheet
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 
 
@@ -44,9 +43,10 @@ def read_csv(path: Path, headings: Collection[str], one_column: bool = False) ->
             if row and (row[0].strip() or "".join(row).strip()):
                 table.rows.append(cast(list[Cell], list(map(unguard_text, row)) if guarded else row))
                 table.numbers.append(line)
-                if len(row) > _MOST_COLUMNS:
+                if len(row) > limits.MAX_ROW_CELLS:
                     raise InputError(
-                        f"{table.place(line)}: a row may have {_MOST_COLUMNS:,} cells. Give each entry a row."
+                        f"{table.place(line)}: the limit for a row is {limits.MAX_ROW_CELLS:,} cells. "
+                        "Give each entry a row."
                     )
             line = reader.line_num + 1
     except csv.Error as error:

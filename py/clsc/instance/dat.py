@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from clsc import limits
 from clsc.errors import InputError
 from clsc.instance.dat_statement import StatementReader
 from clsc.instance.dat_tokens import Statement, statements
@@ -13,7 +14,6 @@ from clsc.text import read_text_noting
 
 _HARMLESS = {"solve", "display", "print", "printf", "option", "options", "expand", "show", "var"}
 _CHANGING = {"let", "fix", "unfix", "drop", "restore", "objective", "problem", "update", "reset", "read", "table"}
-_DEEPEST = 20
 
 
 def read_dat(layer: Layer, path: Path) -> None:
@@ -96,8 +96,11 @@ class _File:
             raise InputError(f"{place}: the included file {name} does not exist.{did_you_mean(name, others)}")
         if target in self.seen:
             raise InputError(f"{place}: {name} is already being read or included. Remove this include.")
-        if len(chain) > _DEEPEST:
-            raise InputError(f"{place}: includes are nested more than {_DEEPEST} deep. Include the files side by side.")
+        if len(chain) > limits.MAX_INCLUDE_DEPTH:
+            raise InputError(
+                f"{place}: includes are nested more than {limits.MAX_INCLUDE_DEPTH} deep, which is the limit. "
+                "Include the files side by side."
+            )
         self.read_file(path, chain)
 
 

@@ -16,7 +16,7 @@ from clsc.model.types import Declaration, Member, Model
 HEADER_WITHIN = 30  # rows
 _SAMPLE = 200
 _ANY_KEY = {"name", "id", "member", "key", "index", "code", "label"}
-_ENDS = ({"from", "origin", "source"}, {"to", "destination", "target"})
+_ENDS = ({"from", "origin", "orig", "source", "src"}, {"to", "destination", "dest", "dst", "target"})
 
 
 class LayoutError(Exception):
@@ -279,8 +279,7 @@ class Finder:
         headings = [fold(self.headings[column]) for column in chosen]
         if self.is_set and len(self.names) > 1 and not self.layout.keys and not self.layout.values:
             self.refuse_unless_headings(chosen, unnamed)
-        if any(a in _ENDS[1] and b in _ENDS[0] for index, a in enumerate(headings) for b in headings[index + 1 :]):
-            raise self.unclear("these columns can be read two ways")
+        self.refuse_reversed(unnamed, headings)
         for position, column in zip(unnamed, chosen, strict=True):
             self.refuse_data(column, position)
             self.layout.keys[position] = column
@@ -290,6 +289,26 @@ class Finder:
                 f"{self.headings[c] or 'an unnamed column'} as {self.names[p]}" for p, c in self.layout.keys.items()
             )
             self.layout.notes.append(f"read {', '.join(pairs)}.")
+
+    def refuse_reversed(self, positions: list[int], headings: list[str]) -> None:
+        """Destinations before origins, where the members cannot tell: the order and the words then disagree."""
+        ends = {
+            position: next((word for word in re.findall("[a-z]+", heading) if word in _ENDS[0] | _ENDS[1]), "")
+            for position, heading in zip(positions, headings, strict=True)
+        }
+        sets = self.declared.key_sets + self.declared.member_sets
+        across = self.layout.across
+        for position, word in ends.items():
+            if word not in _ENDS[1]:
+                continue
+            later = [other for other in ends if other > position and ends[other] in _ENDS[0]]
+            if any(sets[other] == sets[position] or not self.known(other) for other in later):
+                raise self.unclear("these columns can be read two ways")
+            if across is not None and across > position and sets[across] == sets[position]:
+                raise LayoutError(
+                    f"this table can be read two ways. Head the column {self.names[position]} if it holds index "
+                    f"{position + 1} of {self.declared.name}, or {self.names[across]} if it holds index {across + 1}."
+                )
 
     def alike(self, column: int) -> bool:
         heading, name = _singular(self.headings[column]), _singular(self.declared.name)

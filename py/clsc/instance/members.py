@@ -16,7 +16,8 @@ _WHOLE = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.0+)?")
 _QUOTED = re.compile(r"'((?:[^']|'')*)'|=\"([^\"]*)\"")
 _ERRORS = {"#REF!", "#N/A", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"}
 REMARK = re.compile(r"#\s|```|(?:sources?|notes?)\s*:", re.IGNORECASE)
-TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
+TOTAL = re.compile(r"(?:(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|totale|totaal) ?:?", re.IGNORECASE)
+SUMMARY = re.compile(rf"{TOTAL.pattern}|total .+|.+ total|(?:average|avg|mean):?", re.IGNORECASE)  # may be a member
 _DATE_FORMATS = (
     "%Y-%m-%d", "%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y",
     "%d.%m.%y", "%d/%m/%y", "%m/%d/%y", "%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y",

@@ -6,6 +6,7 @@ from clsc.instance.layer import Layer
 from clsc.instance.layout import HEADER_WITHIN
 from clsc.instance.members import cell_member
 from clsc.instance.numbers import Numbers, is_number
+from clsc.instance.splits import spilled_numbers
 from clsc.instance.table import Cell, CellError, Table, fold, text_of, without_unit
 from clsc.instance.words import did_you_mean, some
 from clsc.model.types import Declaration, Model
@@ -49,6 +50,9 @@ def named_pairs(layer: Layer, table: Table) -> list[Pair]:
                 layer.note(table.place(table.numbers[index]), f"ignored the other columns: {some(others)}.")
             above = [each for each in range(index) if column in names[each] and len(table.rows[each]) > 1]
             rows = [*above, *range(index + 1, len(table.rows))]
+            numbered = [(table.numbers[each], table.rows[each]) for each in rows if len(table.rows[each]) <= len(row)]
+            for place, words in spilled_numbers(table, list(map(text_of, row)), numbered, [value], [column, value]):
+                layer.problem(place, words)
             return list(_down(layer, table, rows, column, value, headings))
     first = next((index for index, columns in enumerate(names) if columns), None)
     if first == len(table.rows) - 2 == len(names) - 2 and not names[-1] and not any(map(is_number, table.rows[-2])):

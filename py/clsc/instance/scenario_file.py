@@ -1,5 +1,6 @@
 """Read a table of scenarios: a row for each, and a column for each override."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -9,10 +10,11 @@ from clsc.errors import InputError
 from clsc.instance import catalogue
 from clsc.instance.csv_reader import read_csv
 from clsc.instance.layout import HEADER_WITHIN
-from clsc.instance.members import REMARK, cell_member
-from clsc.instance.numbers import Numbers, is_number
+from clsc.instance.members import REMARK, TOTAL, cell_member
+from clsc.instance.numbers import Numbers, is_number, readings
 from clsc.instance.overrides import parse_override, target_param
 from clsc.instance.scenarios import Scenario, check_count
+from clsc.instance.splits import spilled_numbers
 from clsc.instance.table import Cell, CellError, Fault, Table, fold, is_note, text_of, too_many_cells
 from clsc.instance.table_source import WORKBOOKS
 from clsc.instance.words import did_you_mean, number_text, quoted, some
@@ -137,11 +139,15 @@ class _Reader:
             if not REMARK.match(text_of(row[0]))
         }
         numeric = [column for column, (_, declared) in self.targets.items() if not declared.symbolic]
+        used = {*self.special.values(), *self.targets}
+        for place, words in spilled_numbers(self.table, self.headings, rows.items(), numeric, used):
+            self.problems.append(f"{place}: {words}")
+        rows = self.without_totals(rows, numeric)
         numbers = Numbers(self.table, [[row[column] for row in rows.values()] for column in numeric])
         scenarios = []
         seen: dict[str, int] = {}
         for number, row in rows.items():
-            if not any(text_of(row[column]) for column in (*self.special.values(), *self.targets)) and self.special:
+            if not any(text_of(row[column]) for column in used) and self.special:
                 continue
             scenario = self.scenario(number, row, numbers)
             if seen.setdefault(scenario.name, number) != number:
@@ -155,6 +161,22 @@ class _Reader:
                 "\n".join(self.problems[:50]) or f"{self.table.label}: there are no scenarios in its rows."
             )
         return [replace(scenario, notes=tuple(self.table.notes)) for scenario in scenarios]
+
+    def without_totals(self, rows: dict[int, list[Cell]], numeric: list[int]) -> dict[int, list[Cell]]:
+        """A row labelled Total is no scenario if it holds nothing but sums of the rows above."""
+        kept: dict[int, list[Cell]] = {}
+        label = self.special.get(_NAME, 0)
+        for number, row in rows.items():
+            if TOTAL.fullmatch(name := text_of(row[label])):
+                filled = [c for c in (*self.special.values(), *self.targets) if c != label and text_of(row[c])]
+                if kept and all(c in numeric and _is_sum(row[c], [r[c] for r in kept.values()]) for c in filled):
+                    self.table.notes.append(f'{self.table.place(number)}: ignored the row "{name}", which is a total.')
+                    continue
+                self.table.notes.append(
+                    f'{self.table.place(number)}: read "{name}" as a scenario, since it is not the sum of those above.'
+                )
+            kept[number] = row
+        return kept
 
     def scenario(self, number: int, row: list[Cell], numbers: Numbers) -> Scenario:
         name = ""
@@ -195,3 +217,11 @@ class _Reader:
             return str(beside)
         catalogue.find_data(self.model, text)
         return text
+
+
+def _is_sum(total: Cell, cells: list[Cell]) -> bool:
+    parts = [readings(text_of(cell))[0] for cell in cells]
+    return any(
+        math.isclose(value, sum(part.get(mark, 0) for part in parts), rel_tol=1e-3)
+        for mark, value in readings(text_of(total))[0].items()
+    )

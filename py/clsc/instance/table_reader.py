@@ -11,8 +11,9 @@ from clsc import limits
 from clsc.instance.hints import Hints
 from clsc.instance.layer import MOST_PROBLEMS, Layer
 from clsc.instance.layout import Finder, Layout, LayoutError, key_headings, usual_header
-from clsc.instance.members import REMARK, TOTAL, cell_member, exact_text
+from clsc.instance.members import REMARK, SUMMARY, TOTAL, cell_member, exact_text
 from clsc.instance.numbers import Numbers, is_number, readings
+from clsc.instance.splits import other_separator, spilled_numbers
 from clsc.instance.table import Cell, CellError, Table, fold, text_of, too_many_cells
 from clsc.instance.words import counted, shown
 from clsc.model.types import Declaration, Key, Member
@@ -82,7 +83,7 @@ class TableReader:
         return member is not None and known.match(member) is not None
 
     def select_rows(self, layout: Layout) -> None:
-        """The rows below the header, all of one length, without remarks, repeated headers and a closing total."""
+        """The rows below the header, all of one length, without remarks, repeated headers and totals."""
         start = layout.header + 1
         self.rows, self.numbers = self.table.rows[start:], self.table.numbers[start:]
         used = sorted([*layout.keys.values(), *layout.values])
@@ -100,7 +101,7 @@ class TableReader:
         odd = {
             cell
             for cell in set(first)
-            if not (text := text_of(cell)) or REMARK.match(text) or TOTAL.fullmatch(text) or fold(text) == heads[0]
+            if not (text := text_of(cell)) or REMARK.match(text) or SUMMARY.fullmatch(text) or fold(text) == heads[0]
         }
         suspects = {index for index, cell in enumerate(first) if cell in odd} if odd else set()
         suspects.update(self.after_last_gap())
@@ -140,13 +141,20 @@ class TableReader:
         if repeated and (layout.across is None or any(unknown)):
             kind = "repeats the header"
         elif remark or (not self.is_set and not has_values and any(unknown)):
+            if not remark and (other := other_separator(self.table, filled[0], len(used))):
+                cure = f"Use {self.table.delimiter!r} throughout"
+                self.layer.problem(place, f"this row has {other!r} between its cells, unlike the header. {cure}.")
+                return True
             kind = "has no values"
-        elif TOTAL.fullmatch(texts[0]) and index == len(self.rows) - 1 and self.adds_up(index, layout):
+        elif TOTAL.fullmatch(texts[0]) and self.adds_up(index, layout):
             kind = "is a total"
         elif self.is_set and len(filled) == 1 and index in self.after_last_gap() and _is_sentence(filled[0]):
             self.layer.problem(place, f'"{filled[0][:60]}" may be a member or a remark. Start a remark with "# ".')
             return True
         else:
+            if self.is_set and SUMMARY.fullmatch(texts[0]) and not self.is_known(row[used[0]], 0):
+                cure = "If this row only sums up the others, remove it"
+                self.layer.note(place, f'read "{texts[0][:40]}" as a member of {self.declared.name}. {cure}.')
             return False
         self.layer.note(place, f'ignored the row "{filled[0][:40]}", which {kind}.')
         return True
@@ -157,7 +165,8 @@ class TableReader:
 
         if any(self.is_known(self.rows[index][c], p) for p, c in layout.keys.items()):
             return False
-        if not self.is_set and all(self.hints.column(self.declared, position) for position in layout.keys):
+        closing = index == len(self.rows) - 1 and not self.is_set
+        if closing and all(self.hints.column(self.declared, position) for position in layout.keys):
             return True
         return index > 1 and any(
             math.isclose(total, sum(value(row[column], mark) for row in self.rows[:index]), rel_tol=1e-3)
@@ -170,6 +179,10 @@ class TableReader:
         """A cell under no heading is a remark, or the sign of a comma that has split a number or a member."""
         heading = self.table.rows[layout.header]
         used = {*layout.keys.values(), *layout.values}
+        rows = zip(self.numbers, self.rows, strict=True)
+        numeric = [column for column, each in layout.values.items() if not each.symbolic]
+        for place, words in spilled_numbers(self.table, list(map(text_of, heading)), rows, numeric, used):
+            self.layer.problem(place, words)
         first = min(used, default=0)
         unheaded = {c for c in range(first, self.width) if not text_of(heading[c]) and c not in used}
         if not unheaded and max(map(len, self.rows), default=0) <= self.width:

@@ -70,6 +70,10 @@ class _Validator:
                 self._report(statement, self._failures(statement))
         if self.gaps or self.faulty:
             self._missing()
+        sizes = self.result.set_sizes
+        given = [name for name in sizes if name in self.instance.sets]
+        if given and not any(sizes[name] for name in given):
+            self.result.notes.append(f"every set in the data is empty: {', '.join(given)}. Is it an unfilled template?")
 
     @contextmanager
     def _guarded(self, statement: Statement) -> Iterator[None]:
@@ -206,8 +210,8 @@ class _Validator:
                 # Gaps may be deliberate where the model's indexing steps round them, but nothing here does.
                 where = self.source.place(statement.start)
                 self.problems.append(
-                    f"{self.instance.place(name, next(iter(given))) or where}: {name} has no value for {count:,} of its "
-                    f"entries. Fill them in, or give {name} a default ({where})"
+                    f"{self.instance.place(name, next(iter(given))) or where}: {name} has no value for {count:,} "
+                    f"of its entries. Fill them in, or give {name} a default ({where})"
                 )
             elif not given and self._may_be_needed(statement):
                 self.problems.append(self._missing_words(statement, [], given))

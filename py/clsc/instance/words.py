@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from clsc.model.types import Key, Member
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_PADDING = re.compile(r"(?<![0-9.])0+(?=[0-9])")  # plant1 means plant01, not plant10
 
 
 def whole(number: float) -> int | float:
@@ -50,7 +51,9 @@ def counted(number: int, one: str, many: str = "") -> str:
 def closest(word: str, choices: Iterable[str]) -> str | None:
     folded = {choice.casefold(): choice for choice in choices}
     word = word.casefold()[:200]
-    found = difflib.get_close_matches(word, folded)
+    unpadded = _PADDING.sub("", word)
+    found = [choice for choice in folded if "0" in word + choice and _PADDING.sub("", choice) == unpadded]
+    found = found or difflib.get_close_matches(word, folded)
     # Two swapped letters are the likeliest slip, though difflib rates it no better than two wrong ones.
     found.sort(key=lambda choice: sorted(choice) != sorted(word))
     return folded[found[0]] if found else None

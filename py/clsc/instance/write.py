@@ -1,5 +1,9 @@
 """Write an instance, or a template for one, as a .dat file, a workbook or a CSV folder."""
 
+import filecmp
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
@@ -16,7 +20,7 @@ from clsc.model.types import Key, Model
 
 
 def write_instance(model: Model, instance: Instance, path: str | Path, blank: bool = False, comment: str = "") -> None:
-    """The path's extension chooses the form. Files that had to be moved aside are added to the instance's notes."""
+    """The path's extension chooses the form. Files that were moved aside or kept are added to the instance's notes."""
     raise_problems(instance)
     path = Path(path)
     keys = _template_keys(model, instance) if blank else None
@@ -33,13 +37,15 @@ def write_instance(model: Model, instance: Instance, path: str | Path, blank: bo
                 if keys is None
                 else dat_template(model, instance, keys, comment)
             )
-            write_text(path, text)
+            with _keeping(path, instance.notes, blank):
+                write_text(path, text)
         elif form == ".xlsx":
             from clsc.instance.xlsx_writer import write_workbook
 
-            write_workbook(path, Arranger(model, instance, True, keys).sheets(comment))
+            with _keeping(path, instance.notes, True):
+                write_workbook(path, Arranger(model, instance, True, keys).sheets(comment))
         else:
-            instance.notes += _write_folder(model, path, Arranger(model, instance, False, keys).sheets(comment))
+            instance.notes += _write_folder(model, path, Arranger(model, instance, False, keys).sheets(comment), blank)
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}). Close it if it is open in Excel, or choose another place."
@@ -54,19 +60,40 @@ def _template_keys(model: Model, instance: Instance) -> dict[str, list[Key]]:
     }
 
 
-def _write_folder(model: Model, folder: Path, sheets: list[Sheet]) -> list[str]:
+def _old_name(file: Path) -> Path:
+    names = (file.with_name(f"{file.name}.old{number or ''}") for number in count())
+    return next(name for name in names if not name.exists())
+
+
+@contextmanager
+def _keeping(file: Path, notes: list[str], wanted: bool) -> Iterator[None]:
+    """Keep a copy of what the block replaces: a workbook has formulas and other sheets, and a template no values."""
+    if not (wanted and file.is_file()):
+        yield
+        return
+    copy = Path(shutil.copyfile(file, _old_name(file)))
+    try:
+        yield
+    finally:
+        if filecmp.cmp(file, copy, shallow=False):
+            copy.unlink()
+        else:
+            notes.append(f"{file} was replaced. Its earlier content is in {copy.name}.")
+
+
+def _write_folder(model: Model, folder: Path, sheets: list[Sheet], blank: bool) -> list[str]:
     written = {f"{sheet.name}.csv" for sheet in sheets}
     notes = []
     for file in visible(folder):
         if file.name not in written and file.is_file() and is_loaded(model, file):
-            names = (file.with_name(f"{file.name}.old{number or ''}") for number in count())
-            aside = file.rename(next(name for name in names if not name.exists()))
+            aside = file.rename(_old_name(file))
             notes.append(f"{file} is not part of this data, and was renamed {aside.name} so that it is not loaded.")
     for sheet in sheets:
         path = folder / f"{sheet.name}.csv"
         if sheet.header is ABOUT_HEADER and path.exists() and not _is_our_about(path):
             path = folder / f"{sheet.name}~2.csv"
-        write_csv(path, sheet.header, sheet.rows)
+        with _keeping(path, notes, blank):
+            write_csv(path, sheet.header, sheet.rows)
     return notes
 
 

@@ -24,6 +24,7 @@ from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS, SHEET_MAIN_NS
 
 from clsc import limits
 from clsc.errors import InputError
+from clsc.instance.numbers import is_number
 from clsc.instance.table import Cell, Fault, Table, too_many_cells
 from clsc.instance.words import whole
 from clsc.text import read_bytes
@@ -33,7 +34,6 @@ _ROW, _VALUE, _FORMULA, _MERGED, _TEXT, _RUN = (_NS + tag for tag in ("row", "v"
 _NOT_CALCULATED = Fault(
     "this formula has no stored result. Open the workbook in Excel or LibreOffice, recalculate and save it."
 )
-_MOST_PACKING = 100  # real sheets pack about ten to one
 _DATE = "date"
 _LOCAL_DATE_FORMATS = {*range(27, 37), *range(50, 59)}  # built in, but only in East Asian versions of Excel
 
@@ -54,10 +54,10 @@ class Workbook:
                     f"{path}: unpacked, the workbook has {size / 2**20:,.0f} MB, and the limit is "
                     f"{limits.MAX_UNPACKED_BYTES / 2**20:,.0f} MB. Remove unused sheets, or save the tables as CSV."
                 )
-            if size > max(_MOST_PACKING * len(raw), limits.MAX_UNPACKED_BYTES // 16):
+            if size > max(limits.MAX_PACKING_RATIO * len(raw), limits.MAX_UNPACKED_BYTES // 16):
                 raise InputError(
                     f"{path}: the workbook unpacks to {size / 2**20:,.0f} MB, which is past the limit of "
-                    f"{_MOST_PACKING} times its size. Copy its tables into a new workbook."
+                    f"{limits.MAX_PACKING_RATIO} times its size. Copy its tables into a new workbook."
                 )
             reader.read_manifest()
             reader.read_workbook()
@@ -207,7 +207,7 @@ def _fill_merged(table: Table, ranges: list[str], count: int) -> None:
         if first == last or table.numbers[first] != top or len(table.rows[first]) < left:
             continue
         cell = table.rows[first][left - 1]
-        right = left if isinstance(cell, str) else right
+        right = left if isinstance(cell, str) and not is_number(cell) else right
         for row in table.rows[first:last]:
             count += max(right - len(row), right - left + 1)
             if count > limits.MAX_TABLE_CELLS:
