@@ -113,6 +113,8 @@ class CbcBackend:
         settings = {**_ALWAYS, "ratioGap": repr(float(program.gap / (1 + program.gap))), **self._options}
         if program.nodes is not None:
             settings.setdefault("maxNodes", str(program.nodes))
+        if program.integrality < 1e-7:  # its rows are scaled, so their tolerance can be worth a step as well
+            settings |= dict.fromkeys(["integerTolerance", "primalTolerance"], repr(float(program.integrality)))
         settings |= {**(_CAREFUL if program.careful else {}), **extra}
         try:
             with tempfile.TemporaryDirectory(prefix="clsc-cbc-") as name:

@@ -11,7 +11,15 @@ import numpy as np
 from clsc.engines.interface import Answer, Question, Status, Vector
 from clsc.engines.neighbours import Neighbours
 from clsc.engines.program import Backend, Outcome, Program, Rows
-from clsc.engines.structure import layout_of, minimised_costs, sparse_row, step_of, with_rows
+from clsc.engines.structure import (
+    is_discrete,
+    layout_of,
+    minimised_costs,
+    sparse_row,
+    step_of,
+    with_rows,
+    without_entries,
+)
 from clsc.engines.tighten import closed_columns, linking_rows, with_integer_bounds
 from clsc.model.matrix import Floats, Ints, Matrix, entry_name, locate
 
@@ -20,7 +28,7 @@ Cut = tuple[Ints, Floats, float]
 
 
 class EmbeddedEngine:
-    """Keeps two models: the MIP, with derived rows, and a plain LP that stays warm for fixed designs."""
+    """Keeps the MIP, with derived rows, and an LP of the flows alone that stays warm from one design to the next."""
 
     def __init__(
         self, matrix: Matrix, objectives: Sequence[str] = (), solver: str = "highs", options: Mapping[str, str] = {}
@@ -36,11 +44,17 @@ class EmbeddedEngine:
         self._units = np.array([step or _typical(cost) for step, cost in zip(self._steps, self._costs, strict=True)])
         scaled = self._costs / self._units[:, None]
         self._scaled = np.where(self._steps[:, None] > 0, np.round(scaled), scaled)
+        # An integer that is almost whole must not be worth a step, or solvers take an infeasible point for the optimum.
+        per_step = np.where(self._steps > 0, np.abs(self._scaled).max(axis=1, initial=1.0), 1e7)
+        discrete = [is_discrete(cost, matrix.integer) for cost in self._costs]
+        self._integrality = min(1e-6, 0.1 / per_step[discrete].max(initial=1.0)) if len(discrete) > 1 else 1e-6
         self._plain = with_rows(matrix, [sparse_row(cost, -inf, inf) for cost in self._scaled])
         self._objective_rows = slice(len(matrix.row_lower), len(self._plain.row_lower))
         several = len(self._costs) > 1
         self._neighbours = Neighbours(matrix, self._scaled) if several and Neighbours.suit(matrix) else None
-        self._lp = self._open(self._plain, relaxed=True)
+        # A fixed integer moves to the right-hand side: left in, a big M would put noise into every flow.
+        self._whole_entries = matrix.integer[self._plain.index]
+        self._flows = self._open(without_entries(self._plain, self._whole_entries), relaxed=True)
 
     def _open(self, matrix: Matrix, relaxed: bool = False) -> Backend:
         rows = Rows(matrix.start, matrix.index, matrix.value, matrix.integer & (not relaxed))
@@ -63,14 +77,18 @@ class EmbeddedEngine:
         return with_rows(self._plain, linking_rows(self._matrix, self._closed))
 
     @cached_property
+    def _lp(self) -> Backend:
+        return self._open(self._plain, relaxed=True)
+
+    @cached_property
     def _mip(self) -> Backend:
         return self._open(self._tight)
 
     def solve(self, question: Question, stop: Stop = None) -> Answer:
         deadline = time.monotonic() + question.time_limit
         lower, upper = self._matrix.col_lower.copy(), self._matrix.col_upper.copy()
-        at, values = list(question.fixed), list(question.fixed.values())
-        lower[at], upper[at] = np.maximum(lower[at], values), np.minimum(upper[at], values)
+        fixed, values = list(question.fixed), list(question.fixed.values())
+        lower[fixed], upper[fixed] = np.maximum(lower[fixed], values), np.minimum(upper[fixed], values)
         if np.any(lower > upper):
             return Answer(Status.INFEASIBLE)
         if not len(lower):  # every set is empty, and solvers refuse a model without variables
@@ -79,8 +97,8 @@ class EmbeddedEngine:
                 return self._answer(Outcome(Status.OPTIMAL, lower, float(self._constants @ question.weights)), 1.0)
             return Answer(Status.INFEASIBLE)
         integer = self._matrix.integer
-        mip = bool(np.any(lower[integer] < upper[integer]) or np.any(lower[integer] % 1))
-        backend, matrix = (self._mip, self._tight) if mip else (self._lp, self._plain)
+        mip = bool(np.any(lower[integer] < upper[integer]) or np.any(lower[integer] % 1) or question.excluded)
+        backend, matrix = (self._mip, self._tight) if mip else (self._flows, self._plain)
         row_upper = matrix.row_upper.copy()
         limits = (np.array(question.upper) - self._constants) / self._units
         row_upper[self._objective_rows] = np.where(self._steps > 0, np.floor(limits + 1e-6), limits)
@@ -97,10 +115,15 @@ class EmbeddedEngine:
             start=question.start,
             gap=question.gap,
             careful=question.careful,
+            integrality=self._integrality,
             cutoff=question.cutoff / unit,
             nodes=question.nodes,
         )
-        if mip and not question.careful:
+        if not mip:
+            at = self._whole_entries
+            taken = np.bincount(matrix.entry_rows[at], matrix.value[at] * lower[matrix.index[at]], len(row_upper))
+            program = replace(program, row_lower=program.row_lower - taken, row_upper=row_upper - taken)
+        elif not question.careful:
             program = replace(program, cuts=program.cuts + self._fewest_sites(deadline, stop))
         outcome = backend.solve(replace(program, time_limit=max(deadline - time.monotonic(), 0.0)), stop)
         if outcome.status == Status.UNBOUNDED:

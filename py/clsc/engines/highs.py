@@ -43,6 +43,7 @@ LEAN: dict[str, Any] = {
 LEAN_ALL_INTEGER: dict[str, Any] = {
     "mip_pscost_minreliable": 2
 }  # here LPs are small, so a little strong branching pays
+SHORT: dict[str, Any] = {"mip_heuristic_run_rens": True, "mip_heuristic_effort": 0.05}  # with no time to branch
 # A hard model needs all that: a lean search still this far from its bound after this long starts again with HiGHS's own
 # settings, as does every later one.
 HARD_SECONDS, HARD_GAP = 15.0, 0.01
@@ -111,26 +112,28 @@ class HighsBackend:
             highs.changeObjectiveOffset(program.offset)
             at = np.flatnonzero((program.col_lower != old.col_lower) | (program.col_upper != old.col_upper))
             highs.changeColsBounds(len(at), at.astype(np.int32), program.col_lower[at], program.col_upper[at])
-            for row in np.flatnonzero((program.row_lower != old.row_lower) | (program.row_upper != old.row_upper)):
-                highs.changeRowBounds(int(row), program.row_lower[row], program.row_upper[row])
+            at = np.flatnonzero((program.row_lower != old.row_lower) | (program.row_upper != old.row_upper))
+            highs.changeRowsBounds(len(at), at.astype(np.int32), program.row_lower[at], program.row_upper[at])
         self._loaded = program
         return True
 
     def _search(self, program: Program) -> Outcome:
         deadline = time.monotonic() + min(program.time_limit, float(self._options.get("time_limit", inf)))
-        # Branching alone rarely finds good counts, such as of vehicles; and a short search has no time to.
+        # Branching alone rarely finds good counts, such as of vehicles.
         counts = (
             np.any((program.col_upper - program.col_lower)[self._rows.integer] > 1) and not self._rows.integer.all()
         )
-        thorough = self._hard or counts or program.nodes is not None
+        short = program.nodes is not None
+        thorough = (self._hard or counts) and not short
         settings = {
             **(self._thorough if thorough else self._lean),
+            **(SHORT if short else {}),
             "mip_rel_gap": program.gap,
             "objective_bound": program.cutoff,
             "mip_max_nodes": highspy.kHighsIInf if program.nodes is None else program.nodes,
         }
-        self._watching = not thorough
-        for tolerance in CAREFUL_TOLERANCES if program.careful else (1e-6,):
+        self._watching = not thorough and not short
+        for tolerance in CAREFUL_TOLERANCES if program.careful else (program.integrality,):
             left = replace(program, time_limit=deadline - time.monotonic())
             outcome = self._run(left, settings | {"mip_feasibility_tolerance": tolerance})
             if outcome.status != Status.FAILED:

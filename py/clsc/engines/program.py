@@ -34,6 +34,7 @@ class Program:
     gap: float = 0.0
     time_limit: float = inf
     careful: bool = False
+    integrality: float = 1e-6  # an integer may be this far from whole, at most
     cutoff: float = inf  # this and `nodes` are hints, as in Question
     nodes: int | None = None
 

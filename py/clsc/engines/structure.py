@@ -14,7 +14,7 @@ from clsc.model.matrix import Block, Flags, Floats, Ints, Matrix, Objective
 
 # A coefficient of more steps than this hides a single step below the solvers' tolerances.
 MAX_STEPS_PER_COEFFICIENT = 1e9
-MAX_DENOMINATOR = 10**6  # with larger ones, some fraction matches any number
+MAX_DENOMINATOR = 10**5  # with larger ones, some fraction matches any number
 
 
 def select(objectives: Sequence[Objective], names: Sequence[str]) -> list[int]:
@@ -64,6 +64,11 @@ def with_rows(matrix: Matrix, rows: Sequence[tuple[Ints, Floats, float, float]])
         row_lower=np.concatenate([matrix.row_lower, lower]),
         row_upper=np.concatenate([matrix.row_upper, upper]),
     )
+
+
+def without_entries(matrix: Matrix, dropped: Flags) -> Matrix:
+    start = np.concatenate([[0], np.cumsum(~dropped)])[matrix.start].astype(np.int32)
+    return replace(matrix, start=start, index=matrix.index[~dropped], value=matrix.value[~dropped])
 
 
 def sparse_row(coefficients: Floats, lower: float, upper: float) -> tuple[Ints, Floats, float, float]:
@@ -137,9 +142,12 @@ def step_of(cost: Floats, integer: Flags) -> float:
     sizes = np.unique(np.abs(cost[cost != 0]))
     if not len(sizes):
         return 1.0
-    for digits in range(10):
+    # A coefficient such as price less cost carries the rounding error of those larger numbers.
+    sizes = sizes[sizes > 1e-13 * sizes[-1]]
+    error = np.clip(1e-10, 2e-15 * sizes, 1e-9 * sizes)
+    for digits in range(8):
         decimal = sizes * 10**digits
-        if decimal[-1] < 1e13 and np.all(np.abs(decimal - np.round(decimal)) <= 2e-15 * decimal):
+        if decimal[-1] < 1e15 and np.all(np.abs(decimal - np.round(decimal)) <= error * 10**digits):
             step = float(np.gcd.reduce(np.round(decimal).astype(np.int64))) / 10**digits
             break
     else:
@@ -153,6 +161,6 @@ def _common_fraction(sizes: Floats) -> float:
     for ratio in (sizes / sizes[0]).tolist():
         fraction = Fraction(ratio).limit_denominator(MAX_DENOMINATOR)
         parts = lcm(parts, fraction.denominator)
-        if abs(fraction - ratio) > 1e-14 * ratio or parts > MAX_DENOMINATOR:
+        if abs(fraction - ratio) > 1e-12 * ratio or parts > MAX_DENOMINATOR:
             return 0.0
     return float(sizes[0] / parts)

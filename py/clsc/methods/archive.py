@@ -61,13 +61,14 @@ class Archive:
             return [np.nan] * len(points)
         weights, upper = np.array([a.weights for a, _ in useful]), np.array([a.upper for a, _ in useful])
         bounds = np.array([bound for _, bound in useful])
-        gaps, noise = [], 1e-10 * np.abs(self._values).max(axis=0, initial=0.0)
+        gaps, floor = [], 1e-14 * np.abs(self._values).max(axis=0, initial=0.0)
         for point in points:
             z = np.array(point.objectives)
-            applies = np.all(z - 10 * noise <= upper, axis=1) & (bounds < inf)
+            noise = 1e-8 * np.abs(z) + floor
+            applies = np.all(z - noise <= upper, axis=1) & (bounds < inf)
             short = ((weights @ z - bounds) / weights[:, 0])[applies].min(initial=inf)
-            known = short < inf and abs(z[0]) > noise[0]
-            gaps.append(0.0 if short <= 50 * noise[0] else float(short / abs(z[0])) if known else np.nan)
+            known = short < inf and abs(z[0]) > 100 * floor[0]
+            gaps.append(0.0 if short <= noise[0] else float(short / abs(z[0])) if known else np.nan)
         return gaps
 
     @property

@@ -42,7 +42,7 @@ class _Boxes:
     def __init__(self, search: Search, table: Table) -> None:
         self._search, self._table, count = search, table, search.count
         steps = np.array(search.traits.steps)
-        finest = FINEST * np.array(table.scale.spans) + 1e-10 * np.array(table.scale.sizes)
+        finest = FINEST * table.units + 1e-10 * np.abs(table.best) + 1e-14 * np.array(table.scale.sizes)
         self._step, self._origin = np.where(steps > 0, steps, finest), np.array(table.best)
         self._margin = np.where(steps > 0, 0.5, MARGIN + 0.5)
         self._main = search.traits.discrete.index(False) if False in search.traits.discrete else 0

@@ -35,11 +35,10 @@ class Scale:
         # Six digits, so that rounding noise in the points does not show in the weights.
         return cls(tuple(float(f"{span:.6g}") for span in spans), tuple(sizes.tolist()), steps)
 
-    @property
-    def tolerance(self) -> Vector:
-        """Values closer than this are equal."""
-        parts = zip(self.spans, self.sizes, self.steps, strict=True)
-        return tuple(step / 2 or 1e-9 * span + 1e-11 * size for span, size, step in parts)
+    def tolerance(self, at: Vector) -> Vector:
+        """Values closer than this to a point's are equal. A penalty can make a range vast, so the value counts too."""
+        parts = zip(map(abs, at), self.spans, self.sizes, self.steps, strict=True)
+        return tuple(step / 2 or min(1e-9 * span, 1e-8 * z) + 1e-11 * z + 1e-14 * size for z, span, size, step in parts)
 
     def tie_break(self) -> Vector:
         """Weights on all objectives but the first. They are irrational so that no two points tie under them."""
@@ -60,14 +59,14 @@ def in_stages(
     if not reply.point:
         return reply
     stages = [unit_vector(search.count, first), *later]
-    found = Found(reply.point, reply.trouble)
-    found = yield from polish(search, scale, found, stages, upper)
+    found = yield from polish(search, scale, Found(reply.point, reply.trouble), stages, upper)
     exact, capped, held = upper, upper, np.zeros(search.count)
     # With no integers to choose, polishing was the whole job.
     for done in range(1, len(stages) if search.layout.integer.any() else 0):
         k, weights = int(np.argmax(stages[done - 1])), np.array(stages[done])
-        exact = with_entry(exact, k, min(upper[k], found.point.objectives[k] + scale.steps[k] / 2))
-        capped = with_entry(capped, k, min(upper[k], found.point.objectives[k] + scale.tolerance[k]))
+        z = found.point.objectives
+        exact = with_entry(exact, k, min(upper[k], z[k] + scale.steps[k] / 2))
+        capped = with_entry(capped, k, min(upper[k], z[k] + scale.tolerance(z)[k]))
         # A held objective cannot move, but weighing it heavily gives the relaxation that objective's strong bound.
         loose = bool(search.gap or found.trouble)
         held[k] = 0.0 if loose else 1 / (scale.spans[k] * scale.reward(k))
@@ -89,8 +88,8 @@ def polish(search: Search, scale: Scale, found: Found, stages: Sequence[Vector],
     for weights in stages:
         reply = yield Ask(weights, upper, design)
         if reply.status in (Status.INFEASIBLE, Status.FAILED):  # a bound at the very optimum can be a hair too tight
-            loose = tuple(u + (0 if s else t / 10) for u, t, s in zip(upper, scale.tolerance, scale.steps, strict=True))
-            reply = yield Ask(weights, loose, design)
+            slack = np.where(scale.steps, 0.0, scale.tolerance(point.objectives)) / 10
+            reply = yield Ask(weights, tuple((upper + slack).tolist()), design)
         if not reply.settled:
             return Found(point, found.trouble or reply.trouble)
         point = reply.point or point
@@ -113,13 +112,13 @@ def within(search: Search, scale: Scale, upper: Vector, augmented: bool = True) 
     if search.gap or found.trouble:
         return found  # a second stage would prove nothing that the gap does not leave open
     z = found.point.objectives
-    if one_solve and np.dot(weights, z) <= reply.bound + 1e-10 + 1e-12 * np.dot(weights, np.abs(z)):
+    tolerance = scale.tolerance(z)[0]
+    if one_solve and np.dot(weights, z) <= reply.bound + tolerance * weights[0] / 10:
         # Nothing dominates the point. Nor can the reward have cost more than the room left under the bounds is worth.
-        at_stake = np.dot(weights[1:], np.subtract(upper[1:], z[1:])) / weights[0]
-        if at_stake <= scale.tolerance[0]:
+        if np.dot(weights[1:], np.subtract(upper[1:], z[1:])) / weights[0] <= tolerance / 2:
             return found
         plain = yield Ask(first, upper)
-        if not plain.settled or plain.bound >= z[0] - scale.tolerance[0]:
+        if not plain.settled or plain.bound >= z[0] - tolerance:
             return Found(found.point, plain.trouble)
     return (yield from in_stages(search, scale, 0, [ties], upper, (yield Ask(first, upper))))
 
@@ -132,9 +131,8 @@ def steady_designs(search: Search, scale: Scale, found: list[Found]) -> Job[list
         before, z = steady[-1].point, item.point.objectives
         if not all(search.traits.discrete) and before.design(binary) != item.point.design(binary):
             reply = yield Ask(unit_vector(search.count, 0), (inf, *z[1:]), before.design(integer))
-            if reply.point and np.all(
-                np.abs(np.subtract(reply.point.objectives, z)) <= np.array(scale.tolerance) / 100
-            ):
+            slack = np.array(scale.tolerance(z)) / 100
+            if reply.point and np.all(np.abs(np.subtract(reply.point.objectives, z)) <= slack):
                 item = Found(reply.point, item.trouble)
         steady.append(item)
     return steady

@@ -1,6 +1,7 @@
 """The non-dominated part of several designs' trade-off curves, in two objectives.
 
-Coordinates are x and y: the objectives scaled so that the front runs from (0, 1) to (1, 0).
+Coordinates are x and y: the objectives, scaled, and 0 at their best. A front usually runs from (0, 1) to (1, 0), but
+can reach far beyond, where tolerances grow in proportion.
 """
 
 from dataclasses import dataclass, replace
@@ -8,6 +9,10 @@ from itertools import pairwise
 from math import inf
 
 from clsc.methods.records import Design, Point
+
+
+def grain(value: float) -> float:
+    return max(1.0, value)
 
 
 @dataclass(frozen=True)
@@ -82,9 +87,10 @@ class Envelope:
             return [(left, right, piece) for piece in rivals]
         old, new = rivals
         gains = [old.y(x) - new.y(x) for x in (left, right)]
-        if max(gains) <= self._tolerance:
+        shares = [gain / grain(old.y(x)) for gain, x in zip(gains, (left, right), strict=True)]
+        if max(shares) <= self._tolerance:
             return [(left, right, old)]
-        if min(gains) >= -self._tolerance:
+        if min(shares) >= -self._tolerance:
             return [(left, right, new)]
         crossing = left + (right - left) * gains[0] / (gains[0] - gains[1])
         first, second = (new, old) if gains[0] > 0 else (old, new)
@@ -92,25 +98,25 @@ class Envelope:
 
     def ends(self) -> list[End]:
         """The front, row by row."""
-        tolerance = self._tolerance
         ends: list[End] = []
         for piece in self._pieces:
             start = End(piece.left, piece)
-            drop = (ends[-1].y if ends else inf) - start.y
-            sloped = start.y - piece.y(piece.right) > tolerance
-            if piece.right - piece.left <= tolerance or not (sloped or drop > tolerance):
+            across, down = self._tolerance * grain(start.x), self._tolerance * grain(start.y)
+            drops = not ends or ends[-1].y - start.y > down
+            sloped = start.y - piece.y(piece.right) > down
+            if piece.right - piece.left <= across or not (sloped or drops):
                 continue
-            if ends and start.x - ends[-1].x <= tolerance:
+            if ends and start.x - ends[-1].x <= across:
                 last = ends.pop()
                 continued = bool(ends) and ends[-1].joins_next
-                if drop > tolerance and continued:
+                if drops and continued:
                     ends.append(replace(last, attained=False))  # the new start lies straight below it
                 elif not continued:
-                    start = replace(start, attained=last.attained or drop > tolerance)
+                    start = replace(start, attained=last.attained or drops)
                 elif ends[-1].piece.design == piece.design and _in_line(ends[-1], End(piece.right, piece), start):
                     ends.append(End(piece.right, piece))
                     continue
-            elif drop <= tolerance:
+            elif not drops:
                 start = replace(start, attained=False)  # the last end lies straight to its left
             ends += [replace(start, joins_next=True), End(piece.right, piece)] if sloped else [start]
         return ends

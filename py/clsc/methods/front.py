@@ -1,5 +1,6 @@
 """What every method takes and gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,12 +51,12 @@ class Front:
     heuristic: bool = False
 
 
-def nondominated(found: list[Found], tolerance: Vector) -> list[Found]:
+def nondominated(found: list[Found], tolerance_at: Callable[[Vector], Vector]) -> list[Found]:
     """Without duplicates and dominated points, in order. Of equal points, a proven one stays."""
     kept: list[Found] = []
-    values = np.empty((0, len(tolerance)))
+    values = np.empty((0, len(found[0].point.objectives) if found else 0))
     for item in sorted(found, key=lambda item: (bool(item.trouble), item.point.objectives)):
-        z = np.array(item.point.objectives)
+        z, tolerance = np.array(item.point.objectives), tolerance_at(item.point.objectives)
         if not np.all(values <= z + tolerance, axis=1).any():
             stays = ~np.all(z <= values + tolerance, axis=1)
             kept = [*(old for old, stay in zip(kept, stays, strict=True) if stay), item]

@@ -35,7 +35,7 @@ def sample(search: Search, settings: Settings, shortcuts: bool) -> Front:
     front, table = payoff.start(search)
     if table is None:
         return front
-    count, tolerance = settings.levels(search.count), table.scale.tolerance
+    count, tolerance = settings.levels(search.count), table.scale.tolerance(table.worst)
     others = range(1, search.count)
     levels = [
         np.linspace(
@@ -66,7 +66,7 @@ def sample(search: Search, settings: Settings, shortcuts: bool) -> Front:
         search.run(grid.next_job)
         names = " and ".join(search.layout.objectives[k].name for k in beyond)
         front.notes.append(f"The payoff table understates the range of {names}; the grid was extended to cover it.")
-    found = nondominated([*table.rows, *grid.points()], tolerance)
+    found = nondominated([*table.rows, *grid.points()], table.scale.tolerance)
     (front.points,) = search.gather([steady_designs(search, table.scale, found)])
     front.missing += grid.missing()
     front.unreached = int(grid.open.sum())
@@ -136,7 +136,8 @@ class _Grid:
             self.open[tuple(slice(i, None) for i in cell)] = False  # early exit: tighter cells are infeasible too
         else:
             # Bypass: the point is also the answer in each tighter cell that it satisfies.
-            needs = np.array(result.point.objectives) - 1e-3 * np.array(self._table.scale.tolerance)
+            z = result.point.objectives
+            needs = z - 1e-3 * np.array(self._table.scale.tolerance(z))
             ends = [int((level >= need).sum()) for level, need in zip(self._levels, needs[1:], strict=True)]
             self.open[tuple(slice(i, max(end, i + 1)) for i, end in zip(cell, ends, strict=True))] = False
 

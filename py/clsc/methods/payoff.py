@@ -14,6 +14,7 @@ from clsc.methods.efficient import Scale, in_stages
 from clsc.methods.front import Found, Front, Missing, Settings, nondominated
 from clsc.methods.records import Ask, Reply, unit_vector
 from clsc.methods.search import Job, Search
+from clsc.model.matrix import Floats
 
 TIME_SHARE = 1 / 3  # of a limited run that goes on to a front
 
@@ -34,6 +35,12 @@ class Table:
     scale: Scale
     best: Vector
     worst: Vector
+
+    @property
+    def units(self) -> Floats:
+        """What exact methods measure each objective in: its range or, if a penalty makes that vast, its best value."""
+        spans, best = np.array(self.scale.spans), np.abs(self.best)
+        return np.where(best > 1e-10 * spans, np.minimum(spans, 10 * best), spans)
 
     @classmethod
     def of(cls, search: Search, front: Front) -> "Table | None":

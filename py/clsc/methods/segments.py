@@ -5,7 +5,7 @@ the lower envelope of all designs' curves. For each segment and each gap of the 
 design below it, as in the boxed line method (Perini, Boland, Pecin and Savelsbergh 2020). Where the integers are all
 binary, one MIP clears many segments at once, by ruling out the designs already traced (Soylu and Yıldız 2016).
 
-No solution beats the front reported by more than `MARGINS[-1]` of both objectives' ranges.
+No solution beats the front reported by more than `MARGINS[-1]` in both objectives, on the envelope's scale.
 """
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from math import inf
 import numpy as np
 
 from clsc.engines.interface import Vector
-from clsc.methods.envelope import End, Envelope, Vertex
+from clsc.methods.envelope import End, Envelope, Vertex, grain
 from clsc.methods.front import Found, Front, Missing
 from clsc.methods.payoff import Table
 from clsc.methods.records import Ask, Design, Point, Reply
@@ -59,9 +59,9 @@ class _Stretch:
 
 class _Explorer:
     def __init__(self, search: Search, table: Table) -> None:
-        self._search, self._table = search, table
-        self._origin, self._span = np.array(table.best), np.array(table.scale.spans)
-        self._noise = 1e-9 + 1e-12 * float(np.max(table.scale.sizes / self._span))
+        self._search = search
+        self._origin, self._span = np.array(table.best), table.units
+        self._noise = 1e-9 + 1e-12 * float(np.max(np.abs(self._origin) / self._span))
         self._envelope = Envelope(10 * self._noise)
         self._ends: list[End] = []
         self._curves: dict[Design, Floats] = {}  # of the designs traced in full
@@ -100,12 +100,15 @@ class _Explorer:
         chords = [(left, right)] if left and right else []
         for a, b in chords:
             width, height = b.x - a.x, a.y - b.y
-            beaten = self._origin + self._span * (np.array([a.x, b.y]) - DEPTH)
-            if min(width, height) <= self._noise or self._search.archive.reaches(tuple(beaten)):
+            ideal = np.array([a.x, b.y])
+            beaten = self._origin + self._span * (ideal - DEPTH * _grain(ideal))
+            if np.any((width, height) <= self._noise * _grain(ideal)) or self._search.archive.reaches(tuple(beaten)):
                 continue
             normal = np.array([height, width]) / (width + height)
             middle = yield from lowest(normal)
-            if middle and normal @ (a.x - middle.x, a.y - middle.y) > self._noise:
+            if middle and normal @ (a.x - middle.x, a.y - middle.y) > self._noise * (
+                normal @ _grain((middle.x, middle.y))
+            ):
                 chords += [(a, middle), (middle, b)]
         # A MIP's point leans on tolerances, so it stands in only for LPs that were not solved.
         curve = _hull([*vertices, self._vertex(known)] if troubles else vertices, self._noise)
@@ -130,12 +133,14 @@ class _Explorer:
             return []
         rows = np.array([(end.x, end.y) for end in self._ends])
         joined = np.array([end.joins_next for end in self._ends[:-1]])[:, None]
-        corners = np.column_stack([rows[1:, 0], rows[:-1, 1]]) - MARGINS[-1] * 1.001
+        outer = np.column_stack([rows[1:, 0], rows[:-1, 1]])
+        corners = outer - MARGINS[-1] * 1.001 * _grain(outer)
         # Beside an open end there is no room: the searches under the two neighbours meet there.
-        proven = ~joined[:, 0] & np.any(np.abs(np.diff(rows, axis=0)) <= MARGINS[0], axis=1)
-        tops = np.where(joined, rows[:-1], corners), np.where(joined, rows[1:], corners)
+        proven = ~joined[:, 0] & np.any(np.abs(np.diff(rows, axis=0)) <= MARGINS[0] * _grain(outer), axis=1)
+        tops = [np.where(joined, side, corners) for side in (rows[:-1], rows[1:])]
+        tops = [top - (2 * DEPTH + self._noise) * _grain(top) for top in tops]
         for proof in self._proofs:
-            under = np.maximum(tops[0] @ proof[:2], tops[1] @ proof[:2]) <= proof[4] + 2 * DEPTH + self._noise
+            under = np.maximum(tops[0] @ proof[:2], tops[1] @ proof[:2]) <= proof[4]
             proven |= under & np.all(corners <= proof[2:4], axis=1)
         return np.flatnonzero(~proven).tolist()
 
@@ -166,9 +171,10 @@ class _Explorer:
 
     def _ask(self, stretch: _Stretch, margin: float, excluded: tuple[tuple[int, ...], ...] = ()) -> Ask:
         weights = stretch.normal / self._span
-        upper = self._origin + self._span * (stretch.corner - margin)
+        upper = self._origin + self._span * (stretch.corner - margin * _grain(stretch.corner))
         if stretch.first.joins_next:
-            cutoff = stretch.normal @ (stretch.first.x, stretch.first.y) - DEPTH + weights @ self._origin
+            ends = np.array([(end.x, end.y) for end in (stretch.first, stretch.last)])
+            cutoff = np.max((ends - DEPTH * _grain(ends)) @ stretch.normal) + weights @ self._origin
         else:
             cutoff, upper[0] = weights @ upper, inf
         return Ask(tuple(weights.tolist()), tuple(upper.tolist()), excluded=excluded, cutoff=float(cutoff))
@@ -202,6 +208,10 @@ class _Explorer:
         return found, missing
 
 
+def _grain(values: Floats | tuple[float, float]) -> Floats:
+    return np.maximum(values, 1.0)
+
+
 def _below_cutoff(ask: Ask, reply: Reply) -> Point | None:
     return reply.point if reply.point and np.dot(ask.weights, reply.point.objectives) < ask.cutoff else None
 
@@ -212,27 +222,29 @@ def _extent(a: End, b: End) -> tuple[float, float]:
 
 def _enters(curve: Floats, stretch: _Stretch) -> bool:
     """Whether a design's curve comes near the region searched, so that the search could end on it."""
-    corner = stretch.corner + 1e-3
+    corner = stretch.corner + 1e-3 * _grain(stretch.corner)
     xs = np.append(curve[curve[:, 0] <= corner[0], 0], corner[0])
     if len(xs) == 1:
         return False
     ys = np.interp(xs, curve[:, 0], curve[:, 1])
     level = stretch.normal @ ((stretch.first.x, stretch.first.y) if stretch.first.joins_next else stretch.corner)
-    return bool(ys[-1] <= corner[1] and np.min(stretch.normal[0] * xs + stretch.normal[1] * ys) <= level + 1e-3)
+    return bool(
+        ys[-1] <= corner[1] and np.min(stretch.normal[0] * xs + stretch.normal[1] * ys) <= level + 1e-3 * grain(level)
+    )
 
 
 def _hull(vertices: list[Vertex], noise: float) -> list[Vertex]:
     """The corners of the convex, falling curve under these points."""
     hull: list[Vertex] = []
     for v in sorted(vertices, key=lambda v: (v.x, v.y)):
-        if hull and v.y >= hull[-1].y - noise:
+        if hull and v.y >= hull[-1].y - noise * grain(v.y):
             continue
-        while hull and v.x - hull[-1].x <= noise:
+        while hull and v.x - hull[-1].x <= noise * grain(v.x):
             hull.pop()
         while len(hull) > 1:
             a, middle = hull[-2:]
             depth = (a.y - v.y) * (a.x - middle.x) + (v.x - a.x) * (a.y - middle.y)
-            if depth > noise / 2 * (a.y - v.y + v.x - a.x):
+            if depth > noise / 2 * ((a.y - v.y) * grain(middle.x) + (v.x - a.x) * grain(middle.y)):
                 break
             hull.pop()
         hull.append(v)

@@ -103,12 +103,16 @@ def _describe(model: Model, layout: Layout) -> tuple[list[Quantity], list[Quanti
 def _objective_values(points: list[Point], discrete: tuple[bool, ...]) -> Floats:
     values = np.array([point.objectives for point in points]).reshape(len(points), len(discrete))
     for column, exact in zip(values.T, discrete, strict=True):
-        if size := np.abs(column).max(initial=0.0):
-            # By the column's size, so that what should be 0 is; but never so coarse as to merge the points.
-            decimals = (15 if exact else DIGITS) - 1 - floor(log10(size))
-            if (spread := np.ptp(column)) > 1e-10 * size:
-                decimals = max(decimals, 8 - floor(log10(spread)))
-            column[:] = [round(value, decimals) for value in column.tolist()]
+        size, spread = np.abs(column).max(initial=0.0), np.ptp(column) if len(column) else 0.0
+        for i, value in enumerate(column.tolist()):
+            if abs(value) <= (1e-15 if exact else 1e-13) * size:
+                column[i] = 0.0
+                continue
+            # A small value may be the difference of large ones, and carry their noise. But points must stay apart.
+            own, largest = floor(log10(abs(value))), floor(log10(size))
+            decimals = 14 - largest if exact else DIGITS - 1 - largest
+            apart = 8 - floor(log10(spread)) if spread > 1e-10 * size else decimals
+            column[i] = round(value, max(decimals, apart, 8 - own))
     return values
 
 
