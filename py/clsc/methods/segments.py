@@ -229,7 +229,8 @@ def _enters(curve: Floats, stretch: _Stretch) -> bool:
     ys = np.interp(xs, curve[:, 0], curve[:, 1])
     level = stretch.normal @ ((stretch.first.x, stretch.first.y) if stretch.first.joins_next else stretch.corner)
     return bool(
-        ys[-1] <= corner[1] and np.min(stretch.normal[0] * xs + stretch.normal[1] * ys) <= level + 1e-3 * grain(level)
+        ys[-1] <= corner[1]
+        and np.min(stretch.normal[0] * xs + stretch.normal[1] * ys) <= level + 1e-3 * grain(float(level))
     )
 
 
