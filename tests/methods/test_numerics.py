@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from support_fronts import front_of, pareto, points
+from support_fronts import findings_of, front_of, pareto, points
 
 SOLVERS = ["highs", pytest.param("cbc", marks=pytest.mark.skipif(not shutil.which("cbc"), reason="no cbc on PATH"))]
 
@@ -60,3 +60,10 @@ def test_a_gap_leaves_no_tolerance_in_the_results():
     front = front_of(source, points=4, gap=0.1)
     assert points(front) == [(0, 3), (1, 2), (2, 1), (3, 0)]
     assert front["gap"].max() <= 0.1
+
+
+def test_an_infeasibility_that_only_presolve_can_prove_is_accepted(monkeypatch):
+    monkeypatch.setattr("clsc.engines.checked.CONFIRM_SECONDS", 0.2)
+    monkeypatch.setattr("clsc.study.solving.Solving._explain", lambda *_: "")
+    source = "var x integer; var y integer; var z >= 0; s.t. c: 2 * x - 2 * y = 1; minimize f: z;"
+    assert findings_of(source).status == "infeasible"

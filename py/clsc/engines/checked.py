@@ -12,12 +12,13 @@ from math import inf
 import numpy as np
 
 from clsc.engines.interface import Answer, Engine, Question, Status, Vector
-from clsc.engines.structure import minimised_costs, select
+from clsc.engines.structure import minimised_costs
 from clsc.model.matrix import Flags, Floats, Matrix
 
 STRICT, LOOSE = 1e-9, 1e-6  # a loss from rounding above the first is looked into, and above the second reported
 TIGHT, USUAL = 1e-10, 2e-6  # by how much a row may be broken: by rounding alone, and by solvers' tolerances
 MAX_BRANCHES = 100
+CONFIRM_SECONDS = 3.0
 REPAIR_SECONDS = 1.0  # even past a time limit: an incumbent is worth nothing until it is checked
 
 
@@ -48,9 +49,16 @@ class CheckedEngine:
     def close(self) -> None:
         self._engine.close()
 
-    def _solve(self, question: Question) -> Answer:
-        raw = self._engine.solve(replace(question, time_limit=max(self._deadline - time.monotonic(), 0.0)), self._stop)
+    def _solve(self, question: Question, seconds: float = inf) -> Answer:
+        began = time.monotonic()
+        raw = self._engine.solve(
+            replace(question, time_limit=max(min(self._deadline - began, seconds), 0.0)), self._stop
+        )
         if self._doubtful(question, raw):
+            if not question.careful and raw.status == Status.INFEASIBLE and question.start is None:
+                # Nothing contradicts it, and some proofs that are instant for presolve take a search for ever.
+                again = self._solve(replace(question, careful=True), CONFIRM_SECONDS + 3 * (time.monotonic() - began))
+                return raw if again.solution is None else self._solve(replace(question, careful=True))
             if not question.careful:
                 return self._solve(replace(question, careful=True))
             # A start that leans on the usual tolerances may beat, by a hair, the best that tight ones allow.
@@ -157,12 +165,8 @@ class _Rows:
     def __init__(self, matrix: Matrix, engine: Engine) -> None:
         self._matrix, self._entry_rows = matrix, matrix.entry_rows
         self._order = _column_order(matrix, engine)
-        names = [objective.name for objective in engine.layout.objectives]
-        chosen = select(matrix.objectives, names)
-        signs = np.array([-1.0 if matrix.objectives[k].maximize else 1.0 for k in chosen])
-        self._costs, self._constants = matrix.costs[chosen] * signs[:, None], matrix.constants[chosen] * signs
-        self._terms = np.abs(minimised_costs(matrix, names)[0])
-        self._discrete = ~self._terms[:, ~matrix.integer].any(axis=1)
+        self._costs, self._constants = minimised_costs(matrix, [o.name for o in engine.layout.objectives])
+        self._discrete = ~self._costs[:, ~matrix.integer].any(axis=1)
         largest = np.zeros(len(matrix.row_lower))
         np.maximum.at(largest, self._entry_rows, np.abs(matrix.value))
         self._row_scale = np.clip(largest, 1e-12, 1.0)
@@ -172,10 +176,13 @@ class _Rows:
         return np.where(self._order >= 0, solution[self._order], idle)
 
     def objectives(self, solution: Floats) -> Vector:
-        return tuple((self._costs @ self._own(solution) + self._constants).tolist())
+        """With the rounding noise taken out of a value of 0."""
+        own = self._own(solution)
+        values = self._costs @ np.where(np.abs(own) < 1e-12, 0.0, own) + self._constants
+        return tuple(np.where(np.abs(values) <= 1e-14 * self.sizes(solution), 0.0, values).tolist())
 
     def sizes(self, solution: Floats) -> Floats:
-        return self._terms @ np.abs(self._own(solution))
+        return np.abs(self._costs) @ np.abs(self._own(solution))
 
     def within(self, solution: Floats, upper: Vector, strictly: bool) -> bool:
         """Unless `strictly`, an objective with continuous terms may be over by as much as the LP allowed it."""

@@ -47,7 +47,9 @@ SHORT: dict[str, Any] = {"mip_heuristic_run_rens": True, "mip_heuristic_effort":
 # A hard model needs all that: a lean search still this far from its bound after this long starts again with HiGHS's own
 # settings, as does every later one.
 HARD_SECONDS, HARD_GAP = 15.0, 0.01
-CAREFUL_TOLERANCES = (1e-10, 1e-8, 1e-6)  # HiGHS fails if a model's large values keep it from meeting one
+# HiGHS fails if a model's large values keep it from meeting a tolerance; the next is then tried.
+CAREFUL_TOLERANCES = (1e-10, 1e-8, 1e-6)
+LP_TOLERANCES = (1e-7, 1e-5, 1e-3)
 
 
 class HighsBackend:
@@ -89,7 +91,7 @@ class HighsBackend:
         for columns, values, lower in program.cuts:
             highs.addRow(lower, inf, len(columns), columns, values)
         try:
-            return self._search(program) if self._rows.integer.any() else self._run(program, {})
+            return self._search(program) if self._rows.integer.any() else self._simplex(program)
         finally:
             if program.cuts:
                 added = len(program.row_lower) + np.arange(len(program.cuts), dtype=np.int32)
@@ -116,6 +118,13 @@ class HighsBackend:
             highs.changeRowsBounds(len(at), at.astype(np.int32), program.row_lower[at], program.row_upper[at])
         self._loaded = program
         return True
+
+    def _simplex(self, program: Program) -> Outcome:
+        for tolerance in LP_TOLERANCES if program.careful else LP_TOLERANCES[:1]:
+            outcome = self._run(program, {"primal_feasibility_tolerance": tolerance})
+            if outcome.status != Status.FAILED:
+                break
+        return outcome
 
     def _search(self, program: Program) -> Outcome:
         deadline = time.monotonic() + min(program.time_limit, float(self._options.get("time_limit", inf)))

@@ -61,7 +61,8 @@ class Neighbours:
             self._keep(changed[:-1], values[:, at])
 
     def _keep(self, x: Flags, value: Floats) -> None:
-        if not np.all(self._values <= value, axis=1).any():
+        # Sums drift by rounding, so a solution met again can seem to beat itself.
+        if not np.all(self._values <= value, axis=1).any() and not np.all(self._solutions == x, axis=1).any():
             stay = np.any(self._values < value, axis=1)
             self._values = np.vstack([self._values[stay], value])
             self._solutions = np.vstack([self._solutions[stay], x])

@@ -109,7 +109,9 @@ def _components(matrix: Matrix) -> list[tuple[int, int]]:
     found = []
     while (column := next((c for c, held in holders.items() if len(held) == 1), None)) is not None:
         (row,) = holders.pop(column)
-        found.append((column, row))
+        # A bounded variable that makes up a balance is a slack. Writing out its penalty would swamp the other costs.
+        if not matrix.row_lower[row] or matrix.col_lower[column] == -matrix.col_upper[column] == -np.inf:
+            found.append((column, row))
         for held in holders.values():
             held.discard(row)
     return found

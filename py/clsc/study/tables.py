@@ -110,7 +110,7 @@ def _objective_values(points: list[Point], discrete: tuple[bool, ...]) -> Floats
                 continue
             # A small value may be the difference of large ones, and carry their noise. But points must stay apart.
             own, largest = floor(log10(abs(value))), floor(log10(size))
-            decimals = 14 - largest if exact else DIGITS - 1 - largest
+            decimals = max(DIGITS - 1 - largest, min(2, 14 - largest) if exact else -largest)
             apart = 8 - floor(log10(spread)) if spread > 1e-10 * size else decimals
             column[i] = round(value, max(decimals, apart, 8 - own))
     return values
