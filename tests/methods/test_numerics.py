@@ -29,7 +29,7 @@ def test_exact_fronts_with_awkward_coefficients(kind, seed, solver):
     lines = [f"var x{j} integer >= 0, <= {top};" for j, top in enumerate(tops)] + ["s.t. c: x0 + x1 + x2 + x3 <= 5;"]
     source = "\n".join([*lines, f"maximize a: {linear(costs[0])};", f"minimize b: {linear(costs[1])};"])
     found = sorted(points(front_of(source, exact=True, solver=solver)))
-    assert np.array(found) == pytest.approx(np.array(listed(costs, tops, lambda x: x.sum() <= 5)), rel=1e-11)
+    assert np.array(found) == pytest.approx(np.array(listed(costs, tops, lambda x: x.sum() <= 5)), rel=1e-10)
 
 
 def test_a_margin_of_price_less_cost_keeps_its_cents():

@@ -13,7 +13,7 @@ from clsc.study.executor import Executor, Handler, Note, Service, WorkerLostErro
 from clsc.study.options import Options
 from clsc.study.pool import LocalPool
 
-WORTH_WORKERS_SECONDS = 0.6  # a job that has taken this long repays starting them
+WORTH_WORKERS_SECONDS = 0.25  # a job that has taken this long repays starting them
 SLICE_SECONDS = 0.7  # a task that takes longer here moves to a worker, which can be killed if it will not stop
 GRACE_SECONDS = 1.0  # for running tasks to hand in what they have, once time is up
 ATTEMPTS = 3
