@@ -82,7 +82,7 @@ class _Explorer:
     def trace(self, known: Point) -> Job[None]:
         """Add the curve of this point's design to the envelope, but for the parts that a known point dominates."""
         design = known.design(self._search.layout.integer)
-        if design in self._curves:
+        if design in self._curves or design in self._troubles:  # a second try would only add one more of its points
             return
         vertices: list[Vertex] = []
         troubles = []
