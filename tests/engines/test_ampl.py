@@ -246,3 +246,10 @@ def test_auto_falls_back_when_a_demo_licence_refuses_the_size(ampl, monkeypatch)
     assert '"embedded"' in (result.folder / "run.json").read_text()
     with pytest.raises(DemoLimitError):
         clsc.run("green_sourcing", engine="ampl")
+
+
+def test_bounds_and_exact_fronts_work_in_one_ampl_process(ampl, write):
+    model = write("m.mod", "var x integer >= 0, <= 9; minimize a: x; maximize b: 2 * x; minimize c: x + 1;")
+    result = clsc.run(model, engine="ampl", exact=True, objectives=["a", "b"], bounds=["a>=2", "c<=5"], workers=1)
+    assert result.front[["a", "b"]].to_numpy().tolist() == [[2, 4], [3, 6], [4, 8]]
+    assert len(ampl.started) == 2  # the trial of the installation, and the run

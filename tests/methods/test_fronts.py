@@ -182,7 +182,8 @@ def test_every_sampled_point_of_a_random_model_is_on_the_enumerated_front(case, 
 
 
 @pytest.mark.parametrize(
-    ("name", "exact"), [("cap41", False), ("cap74", False), ("network_small", False), ("2kp50", True), ("4kp50", True)]
+    ("name", "exact"),
+    [("cap41", False), ("cap74", False), ("network_small", False), ("2kp50", True), ("2kp100", True), ("4kp50", True)],
 )
 def test_published_fronts(benchmarks, name, exact):
     expected = pd.read_csv(benchmarks / name / "front.csv")

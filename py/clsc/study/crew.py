@@ -15,6 +15,7 @@ from clsc.study.pool import LocalPool
 
 WORTH_WORKERS_SECONDS = 0.25  # a job that has taken this long repays starting them
 SLICE_SECONDS = 0.7  # a task that takes longer here moves to a worker, which can be killed if it will not stop
+AMPL_SLICE_SECONDS = 2.5  # AMPL takes longer over each solve, and a worker would need a second AMPL
 GRACE_SECONDS = 1.0  # for running tasks to hand in what they have, once time is up
 ATTEMPTS = 3
 
@@ -27,6 +28,7 @@ class Errand:
     note: Note = lambda text: None
     future: Future[Any] = field(default_factory=Future)
     attempts: int = 0
+    so_far: Any = None  # what it had when it moved to a worker, should time run out before that gets further
 
 
 class Crew:
@@ -68,8 +70,14 @@ class Crew:
 
     def _dispatch(self) -> None:
         while self._queue and self._clock.left and self._executor and self._executor.has_room():
-            errand, self._here = self._queue.popleft(), None
+            self._retire()
+            errand = self._queue.popleft()
             self._away[self._executor.submit(errand.make(self._clock.left), errand.note)] = errand
+
+    def _retire(self) -> None:
+        if self._here:
+            self._here.close()
+            self._here = None
 
     def wait(self, running: Collection[Future[Any]]) -> None:
         full = not self.has_room()
@@ -85,24 +93,24 @@ class Crew:
 
     def _work_here(self, handler: Handler) -> None:
         errand, began = self._queue.popleft(), time.monotonic()
+        most = AMPL_SLICE_SECONDS if self._options.engine == "ampl" else SLICE_SECONDS
 
         def overdue() -> bool:
-            return not self._stay and time.monotonic() - began >= SLICE_SECONDS
+            return not self._stay and time.monotonic() - began >= most
 
         def stop() -> bool:
-            if not self._stay and self._spent + time.monotonic() - began > WORTH_WORKERS_SECONDS:
+            if self.width > 1 and self._spent + time.monotonic() - began > WORTH_WORKERS_SECONDS:
                 self._workers()
             return not self._clock.left or overdue()
 
-        seconds = self._clock.left if self._stay else min(self._clock.left, SLICE_SECONDS + 0.1)
+        seconds = self._clock.left if self._stay else min(self._clock.left, most + 0.1)
         result = handler.handle(errand.make(seconds), stop, errand.note)
         stop()
         self._spent += time.monotonic() - began
         if overdue() and self._clock.left and not errand.finished(result):
-            self._here = None
+            self._retire()
             self._queue.appendleft(errand)
-            # Should time run out before a worker gets further, this much was found.
-            errand.give_up = lambda why, otherwise=errand.give_up: otherwise(why) if why else result  # type: ignore[misc]
+            errand.so_far = result
         else:
             errand.future.set_result(result)
 
@@ -128,7 +136,7 @@ class Crew:
             self._away.clear()
         while self._queue:
             errand = self._queue.popleft()
-            errand.future.set_result(errand.give_up(None))
+            errand.future.set_result(errand.so_far or errand.give_up(None))
 
     def close(self) -> None:
         if self._executor:

@@ -138,7 +138,8 @@ def _tables(cases: list[Case], outcomes: list[Outcome]) -> tuple[Table, list[str
         for row, label, design in zip(rows, label_designs(sites, known), sites, strict=False):
             row["design"], designs[label] = label, design
         start = [case.name, *(case.values.get(target) for target in targets)]
-        message = " ".join(outcome["message"].split()) or None
+        # The status already says that it is infeasible, so the message opens with the cause.
+        message = " ".join(outcome["message"].removeprefix("The model is infeasible.").split()) or None
         table.rows += [[*start, *map(row.get, columns), message] for row in rows or [{"status": _status(outcome)}]]
     open_sites = [[label, *site] for label, design in designs.items() for site in design]
     return table, varied, Table(["design", "variable", "site"], open_sites)
