@@ -44,6 +44,7 @@ LEAN_ALL_INTEGER: dict[str, Any] = {
     "mip_pscost_minreliable": 2
 }  # here LPs are small, so a little strong branching pays
 SHORT: dict[str, Any] = {"mip_heuristic_run_rens": True, "mip_heuristic_effort": 0.05}  # with no time to branch
+WITHIN_GAP: dict[str, Any] = {"mip_heuristic_effort": 0.2}  # a gap is closed sooner from above than from below
 # A hard model needs all that: a lean search still this far from its bound after this long starts again with HiGHS's own
 # settings, as does every later one.
 HARD_SECONDS, HARD_GAP = 15.0, 0.01
@@ -136,7 +137,7 @@ class HighsBackend:
         thorough = (self._hard or counts) and not short
         settings = {
             **(self._thorough if thorough else self._lean),
-            **(SHORT if short else {}),
+            **(SHORT if short else WITHIN_GAP if thorough and program.gap else {}),
             "mip_rel_gap": program.gap,
             "objective_bound": program.cutoff,
             "mip_max_nodes": highspy.kHighsIInf if program.nodes is None else program.nodes,

@@ -5,6 +5,7 @@ journal, asks only what was never settled, whatever the number of workers was.
 """
 
 from math import inf
+from operator import ge
 
 import numpy as np
 
@@ -41,6 +42,11 @@ class Archive:
         """The known solution within the bounds that has the least weighted objective."""
         inside = np.flatnonzero(np.all(self._values <= upper, axis=1))
         return self.points[inside[np.argmin(self._values[inside] @ weights)]] if len(inside) else None
+
+    def floor(self, ask: Ask) -> float:
+        """The best bound that replies with the same weights, and bounds no tighter, give for this question."""
+        looser = (b for old, b in self.bounds if old.weights == ask.weights and all(map(ge, old.upper, ask.upper)))
+        return max(looser, default=-inf)
 
     def forget_contradicted(self) -> bool:
         """Drop the replies that a solution found since then proves wrong; say whether there were any."""

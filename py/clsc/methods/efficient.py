@@ -70,8 +70,12 @@ def in_stages(
         # A held objective cannot move, but weighing it heavily gives the relaxation that objective's strong bound.
         loose = bool(search.gap or found.trouble)
         held[k] = 0.0 if loose else 1 / (scale.spans[k] * scale.reward(k))
-        reply = yield Ask(tuple((weights / (weights @ scale.spans) + held).tolist()), capped)
+        # Beside an objective held short of its optimum, proving the others' is slow and says little. Only the first
+        # objective's proof is kept, since gaps are reported on it.
+        rough = loose and not weights[0]
+        reply = yield Ask(tuple((weights / (weights @ scale.spans) + held).tolist()), capped, rough=rough)
         trouble = reply.trouble or ("" if reply.point else "the solver lost a solution that it had found")
+        trouble = "" if rough else trouble
         found = Found(reply.point or found.point, found.trouble or trouble)
         # An objective held short of its optimum must not gain at this stage's expense, which would void the gap proven.
         order, bounds = ([*stages[done:], *stages[:done]], exact) if loose else (stages, upper)

@@ -127,7 +127,14 @@ class Search:
             reply = self.archive.replies.get(ask)
             if reply and (reply.settled or (ask.rough and reply.message == _ENOUGH)):
                 continue
-            start = self.archive.best(ask.weights, ask.upper) if ask.unrestricted and not ask.rough else None
+            # A short search of the whole model gets no start, so that its answer is the same on every run.
+            fresh = not ask.unrestricted or (ask.rough and ask.upper == self.free)
+            start = None if fresh else self.archive.best(ask.weights, ask.upper)
+            if start and self.gap and not ask.rough:
+                value, bound = _value(ask, start), self.archive.floor(ask)
+                if value - bound <= self.gap * abs(value):  # a bound from a looser question is proof enough
+                    reply = Reply(Status.OPTIMAL, start, bound)
+                    continue
             if seconds := self._allowance(ask, reply):
                 self._allowed[ask] = seconds
                 self._waiting[ask] = [job]
@@ -153,14 +160,12 @@ class Search:
         if ask.design is not None:
             columns = np.flatnonzero(self.layout.binary if ask.rough else self.layout.integer)
             question = replace(question, fixed=dict.fromkeys(columns.tolist(), 0.0) | dict(ask.design))
-        if ask.rough:
-            return replace(question, gap=max(self.gap, ROUGH_GAP), nodes=ROUGH_NODES)
-        if ask.design is not None:
-            return question
         if start and self.layout.integer.any():
             solution = start.dense(len(self.layout.integer))
             question = replace(question, start=solution, start_value=_value(ask, start))
-        return replace(question, gap=self.gap)
+        if ask.rough:
+            return replace(question, gap=max(self.gap, ROUGH_GAP), nodes=ROUGH_NODES)
+        return replace(question, gap=self.gap if ask.design is None else 0.0)
 
     def _record(self, ask: Ask, answer: Answer, start: Point | None, due: float) -> Reply:
         point = None if answer.solution is None else Point.of(answer.objectives, answer.solution)
