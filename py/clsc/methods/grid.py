@@ -37,10 +37,11 @@ def sample(search: Search, settings: Settings, shortcuts: bool) -> Front:
         return front
     count, tolerance = settings.levels(search.count), table.scale.tolerance(table.worst)
     others = range(1, search.count)
+    # At an objective's very best, the others are far harder to prove than anywhere else. A gap allows stopping short.
+    slack = np.minimum(search.gap * np.abs(table.best), np.subtract(table.worst, table.best) / count / 2)
+    tightest = table.best + slack * (search.count > 2)
     levels = [
-        np.linspace(
-            table.worst[k], table.best[k], count if table.worst[k] - table.best[k] > tolerance[k] else 1
-        ).tolist()
+        np.linspace(table.worst[k], tightest[k], count if table.worst[k] - table.best[k] > tolerance[k] else 1).tolist()
         for k in others
     ]
     results: dict[Vector, Found | Reply] = {}
