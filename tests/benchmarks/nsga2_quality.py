@@ -52,7 +52,7 @@ def main():
     parts = {part.__name__: part for part in (small, large)}
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
-    parser.add_argument("--seconds", type=float, default=90, help="for each run of `large`")
+    parser.add_argument("--seconds", type=float, default=60, help="for each run of `large`")
     parser.add_argument("--out", type=Path, help="keep the runs in this folder")
     options = parser.parse_args()
     logging.getLogger("clsc").setLevel(logging.ERROR)

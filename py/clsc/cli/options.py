@@ -43,7 +43,7 @@ front = _together(
     click.option("--exact", is_flag=True, help="The whole front instead of a sample."),
     click.option("--method", type=click.Choice(METHODS), default=METHODS[0], show_default=True),
     click.option("--weights", metavar="W1,W2", help="Utility weights for the recommendation.  [default: equal]"),
-    click.option("--generations", type=int, metavar="N", help="For nsga2.  [default: 40]"),
+    click.option("--generations", type=int, metavar="N", help="For nsga2.  [default: 25]"),
     click.option("--population", type=int, metavar="N", help="For nsga2.  [default: 40]"),
 )
 

@@ -23,7 +23,7 @@ from clsc.methods.records import Ask, Point, Reply, unit_vector
 from clsc.methods.search import Job, Search
 from clsc.model.matrix import Floats
 
-GENERATIONS, POPULATION = 40, 40
+GENERATIONS, POPULATION = 25, 40
 POSITIONS = 64  # a position is one of this many steps, so that answers can be reused
 
 Config.warnings["not_compiled"] = False

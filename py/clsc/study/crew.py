@@ -95,18 +95,26 @@ class Crew:
         errand, began = self._queue.popleft(), time.monotonic()
         most = AMPL_SLICE_SECONDS if self._options.engine == "ampl" else SLICE_SECONDS
 
+        # HiGHS works in this thread, so its processor time leaves out the waits for libraries that are loading.
+        effort = (
+            time.thread_time
+            if (self._options.engine, self._options.solver) == ("embedded", "highs")
+            else time.monotonic
+        )
+        before = effort()
+
         def overdue() -> bool:
             return not self._stay and time.monotonic() - began >= most
 
         def stop() -> bool:
-            if self.width > 1 and self._spent + time.monotonic() - began > WORTH_WORKERS_SECONDS:
+            if self.width > 1 and self._spent + effort() - before > WORTH_WORKERS_SECONDS:
                 self._workers()
             return not self._clock.left or overdue()
 
         seconds = self._clock.left if self._stay else min(self._clock.left, most + 0.1)
         result = handler.handle(errand.make(seconds), stop, errand.note)
         stop()
-        self._spent += time.monotonic() - began
+        self._spent += effort() - before
         if overdue() and self._clock.left and not errand.finished(result):
             self._retire()
             self._queue.appendleft(errand)

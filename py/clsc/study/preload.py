@@ -1,4 +1,4 @@
-"""Loads the libraries that results need while the solver works, which saves a third of a short run."""
+"""Loads the libraries that results need while the solver works: they take as long as a short run does."""
 
 import sys
 import threading
