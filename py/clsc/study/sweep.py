@@ -1,6 +1,7 @@
 """A sweep: a run per scenario. Each is a task for a worker, and its solutions go straight to the disk."""
 
 import dataclasses
+import gc
 import json
 import re
 import time
@@ -72,6 +73,7 @@ class Scenarios:
         return apply_overrides(self.model, instance, case.overrides) if case.overrides else instance
 
     def handle(self, task: _Task, stop: Callable[[], bool], note: Note) -> tuple[Outcome, Tables | None]:
+        gc.collect(1)  # the last scenario's solver objects refer to each other, and hold far more than Python can see
         clock = Clock(time.monotonic() + task.seconds, stop=stop)
         try:
             with closing(prepare(self.model, self.instance_of(task.case), self.options)) as solving:
