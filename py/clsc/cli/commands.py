@@ -12,7 +12,6 @@ import click
 import clsc
 from clsc.cli import options
 from clsc.cli.console import Commands
-from clsc.model.words import some
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -34,7 +33,7 @@ def cli() -> None:
 @options.quiet
 def run(model: str, data: tuple[str, ...], **given: Any) -> None:
     """Find the optimum, or the payoff table, front and compromise."""
-    options.solve(clsc.run, model, *data, **given)
+    options.solve(model, *data, **given)
 
 
 @cli.command()
@@ -44,7 +43,7 @@ def run(model: str, data: tuple[str, ...], **given: Any) -> None:
 @options.quiet
 def payoff(model: str, data: tuple[str, ...], **given: Any) -> None:
     """Find the lexicographic payoff table alone."""
-    options.solve(clsc.payoff, model, *data, **given)
+    options.solve(model, *data, **given)
 
 
 @cli.command()
@@ -55,7 +54,7 @@ def payoff(model: str, data: tuple[str, ...], **given: Any) -> None:
 @options.quiet
 def sweep(model: str, data: tuple[str, ...], **given: Any) -> None:
     """Do a run for each scenario."""
-    options.solve(clsc.sweep, model, *data, **given)
+    options.solve(model, *data, **given)
 
 
 @cli.command()
@@ -72,7 +71,7 @@ def sweep(model: str, data: tuple[str, ...], **given: Any) -> None:
 @options.quiet
 def hedge(model: str, data: tuple[str, ...], **given: Any) -> None:
     """Find one design for all the scenarios."""
-    options.solve(clsc.hedge, model, *data, **given)
+    options.solve(model, *data, **given)
 
 
 @cli.command()
@@ -88,7 +87,7 @@ def hedge(model: str, data: tuple[str, ...], **given: Any) -> None:
 @options.quiet
 def explain(folder: str, **given: Any) -> None:
     """Show why a run's point is what it is, and what would change it."""
-    options.solve(clsc.explain, folder, **given)
+    options.solve(folder, **given)
 
 
 @cli.command()
@@ -97,7 +96,7 @@ def explain(folder: str, **given: Any) -> None:
 @options.quiet
 def resume(folder: str, **given: Any) -> None:
     """Finish an interrupted run, sweep or hedge."""
-    options.solve(clsc.resume, folder, **given)
+    options.solve(folder, **given)
 
 
 @cli.command()
@@ -114,6 +113,8 @@ def compare(folders: tuple[str, ...], out: str | None) -> None:
 @options.inputs
 def check(model: str, data: tuple[str, ...], overrides: tuple[str, ...]) -> None:
     """Validate a model and its data without solving."""
+    from clsc.model.words import some
+
     found = clsc.check(model, *data, overrides=overrides)
     width = max(map(len, found.read_from), default=0)
     sections = {

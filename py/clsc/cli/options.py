@@ -2,15 +2,18 @@
 
 import dataclasses
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 import click
 
+import clsc
 from clsc.cli.console import progress_bar
 from clsc.errors import PARTIAL_EXIT_CODE
-from clsc.study.options import Options
+from clsc.study.options import Options, cores
 
 F = TypeVar("F", bound=Callable[..., Any])
+OWN_PROCESS = "clsc"  # the context's object, unless another program calls the commands
 
 to = click.option("--to", required=True, metavar="OUT", help="A .xlsx or .dat file, or a folder for CSV files.")
 out = click.option("--out", metavar="DIR", help="The folder for the results.  [default: a new one under runs/]")
@@ -48,9 +51,14 @@ def of(*groups: str) -> Callable[[F], F]:
     return decorate
 
 
-def solve(function: Callable[..., Any], *arguments: str, quiet: bool, **given: Any) -> None:
-    """Call a function of `clsc` with the options that were given, and show its result."""
-    with progress_bar(quiet) as progress:
+def solve(*arguments: str, quiet: bool, **given: Any) -> None:
+    """Call the function of `clsc` that has the command's name, with the options that were given. Show its result."""
+    from clsc.report.ahead import report_process
+
+    context = click.get_current_context()
+    ahead = context.obj == OWN_PROCESS and given["workers"] != 1 and cores() > 1
+    with report_process() if ahead else nullcontext(), progress_bar(quiet) as progress:
+        function = getattr(clsc, str(context.command.name))
         result = function(*arguments, progress=progress, **{k: v for k, v in given.items() if v is not None})
     if quiet and result.folder:
         click.echo(result.folder)

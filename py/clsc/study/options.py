@@ -98,8 +98,7 @@ class Options:
     @property
     def width(self) -> int:
         """How many workers to use at most."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.workers or cores or 1
+        return self.workers or cores()
 
     def limits(self) -> list[Limit]:
         return [_limit(text) for text in self.bounds]
@@ -114,6 +113,10 @@ class Options:
                 f"--weights has {len(weights)} numbers, but the objectives are {', '.join(names)}. Give one for each."
             )
         return [weight / sum(weights) for weight in weights]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _pairs(given: Any) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Turns a solver's solution into a true one: whole integers, and the best flows that fit them."""
 
 import time
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from math import inf
@@ -16,6 +17,7 @@ from clsc.model.matrix import Flags, Floats, entry_name, locate
 
 REFIT_SECONDS = 1.0  # even past a time limit: a solution is worth nothing until it is checked
 LARGE_NONZEROS = 5_000
+REMEMBERED = 4  # a design is fitted as a start, as the solver's answer, and as a leaf of our own search
 PRECISION = 1e-9  # to which a solver's optimum is held, as a share of the objective's terms
 
 
@@ -49,9 +51,19 @@ class ByMatrix:
         self._flows = SafeLP(prepared, prepared.rows, flows_only=True)
         terms = np.abs(prepared.costs) * prepared.sizes * prepared.units[:, None]
         self._smallest = np.array([row[row > 0].min() if row.any() else 0.0 for row in terms])
+        self._recent: deque[tuple[object, Answer]] = deque(maxlen=REMEMBERED)
 
     def flows(self, request: Request, integers: Floats, deadline: float, stop: Stop = None) -> Answer:
         """The best solution with these values of the integer columns."""
+        asked = request.weights, request.upper, request.excluded, integers.tobytes()
+        if answer := next((answer for key, answer in self._recent if key == asked), None):
+            return answer
+        answer = self._fit(request, integers, deadline, stop)
+        if answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            self._recent.append((asked, answer))
+        return answer
+
+    def _fit(self, request: Request, integers: Floats, deadline: float, stop: Stop) -> Answer:
         prepared = self._prepared
         lower, upper = prepared.lower.copy(), prepared.upper.copy()
         if np.any((integers < lower[self._integer]) | (integers > upper[self._integer])):

@@ -65,6 +65,8 @@ class SafeLP:
         self._is_limit = np.arange(count) >= rows.count  # on an objective
         self._failures = 0  # of the simplex method, in this solve
         self.multipliers = np.zeros(count)  # of the unscaled rows in the last solve: its duals, or its ray
+        # With a cutoff: the bound rises by at least this for each unit by which an objective's limit is lowered.
+        self.slopes = np.zeros(len(prepared.costs))
         self._highs = HighsBackend(Rows(self._rows.start, column, value, np.zeros(self._width + count, bool)), {})
 
     def solve(
@@ -112,6 +114,7 @@ class SafeLP:
                 if cutoff is not None:
                     noise = ROUNDING * at.magnitude @ np.abs(np.where(np.isfinite(least), least, 0.0))
                     bound = fixed + float(at.reduced @ least - noise - at.magnitude[self._width :] @ at.rounding)
+                    self.slopes = self._slopes(at)
                     if bound >= cutoff or value < cutoff or feasible is not None:
                         return Verdict(Status.OPTIMAL, self._solution(at), bound)
                     feasible = self._solution(at)
@@ -125,6 +128,12 @@ class SafeLP:
                     return Verdict(Status.OPTIMAL, self._solution(at), value - gap if cutoff is None else bound)
                 feasible = feasible if residual.any() else self._solution(at)
         return Verdict(Status.UNCONFIRMED, feasible)
+
+    def _slopes(self, at: _Iterate) -> Floats:
+        """The duals of the objectives' rows, less all that rounding may have added. They give a bound at any limits."""
+        last = slice(-len(self.slopes), None)
+        sure = -at.reduced[last] * (1 - 1e-9) - 4 * ROUNDING * at.magnitude[last]
+        return np.maximum(sure, 0.0) * (at.upper[last] < inf) * self._scaled.row_scale[last]
 
     def _begin(self, cost: Floats, lower: Floats, upper: Floats, limits: Floats) -> _Iterate | None:
         scale, prepared = self._scaled.column_scale, self._prepared

@@ -4,6 +4,7 @@ The tables are HTML. The charts and the solutions travel as JSON, which the scri
 """
 
 import json
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -37,8 +38,7 @@ def render(report: Report) -> bytes:
         data["outlines"] = _asset("outlines.txt")
     # No `<` survives in the JSON, so no member can end the script element or open a comment in it.
     payload = json.dumps(data, default=vars, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    html = environment.from_string(_asset("page.html")).render(
+    html = template().render(
         report=report,
         parts=parts,
         runs=list(runs),
@@ -53,6 +53,12 @@ def render(report: Report) -> bytes:
     )
     before, after = html.encode("utf-8", "backslashreplace").split(LIBRARY_MARK.encode())
     return b"".join((before, b"<script>", _plotly_js() if charts or explorers else b"", b"</script>", after))
+
+
+@cache
+def template() -> jinja2.Template:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(_asset("page.html"))
 
 
 def _abridged(table: Table) -> Table:
