@@ -1,4 +1,4 @@
-"""Which of AMPL and the solvers are installed, found without importing any."""
+"""Which of AMPL and the solvers are installed, found without starting any."""
 
 import os
 import re
@@ -56,13 +56,15 @@ def _cbc_version(program: str) -> str | None:
 
 def versions(engine: str, solver: str) -> dict[str, str]:
     """The versions of what an engine solves with, as far as they are known without starting AMPL."""
-    from importlib.metadata import PackageNotFoundError, version
+    import highspy
+    import numpy
 
-    packages = ["amplpy", "ampl_module_base", f"ampl_module_{solver}"] if engine == "ampl" else []
-    packages += [_EXTRAS[solver]] if engine != "ampl" and solver in _EXTRAS else []
-    packages += ["numpy", "highspy"]  # these check every solver's answers
-    found = {}
-    for package in packages:
+    # These two check every solver's answers. Asking them is far quicker than loading `importlib.metadata`.
+    found = {"numpy": numpy.__version__, "highspy": highspy.Highs().version()}
+    packages = ["amplpy", "ampl_module_base", f"ampl_module_{solver}"] if engine == "ampl" else [_EXTRAS.get(solver)]
+    for package in filter(None, packages):
+        from importlib.metadata import PackageNotFoundError, version
+
         with suppress(PackageNotFoundError):
             found[package] = version(package)
     if engine != "ampl" and solver == "cbc" and (program := find_cbc()):

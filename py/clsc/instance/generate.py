@@ -12,7 +12,6 @@ from clsc.instance.catalogue import data_folder, exists, files_in
 from clsc.instance.dat.reader import read_data_section
 from clsc.instance.layer import Layer, Wholesale
 from clsc.instance.merge import update
-from clsc.instance.overrides import apply_overrides
 from clsc.instance.script.data_file import read_dat
 from clsc.limits import MAX_DRAWS
 from clsc.model import read_model
@@ -24,6 +23,8 @@ from clsc.model.words import did_you_mean
 
 def generate(model: Model, seed: int, size: str | None = None, overrides: Sequence[str] = ()) -> Instance:
     """The same instance for a seed on every platform. With no size, the one called default, or the smallest."""
+    from clsc.instance.overrides import apply_overrides
+
     folder = data_folder(model)
     if folder is None or not (folder / "random.mod").is_file():
         wanted = (folder or Path("data") / model.name) / "random.mod"

@@ -10,6 +10,7 @@ from clsc.model.types import Declaration, Key, Member, Model
 from clsc.model.words import entry, shown
 
 MOST_PROBLEMS = 200  # past this many in one source, more of them help nobody
+IN_MEMORY = "the dict"  # the label of a source that is no file
 CONTROL = re.compile(r"[\x00-\x08\x0a-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 

@@ -11,12 +11,9 @@ from pathlib import Path
 from clsc.errors import InputError
 from clsc.instance import catalogue
 from clsc.instance.dat.reader import read_data_section
-from clsc.instance.layer import Layer
+from clsc.instance.layer import IN_MEMORY, Layer
 from clsc.instance.merge import Merger, update
 from clsc.instance.script.data_file import read_dat
-from clsc.instance.tables.names import IN_MEMORY
-from clsc.instance.tables.sheets import TEXT_TABLES, WORKBOOKS
-from clsc.instance.tables.source import TableSource, read_parameters
 from clsc.model.data import Instance
 from clsc.model.types import Model
 from clsc.model.words import some
@@ -84,7 +81,7 @@ def _default(model: Model, instance: Instance) -> list[Path]:
 def _read_layers(model: Model, paths: list[Path | Mapping]) -> list[Layer]:
     """A table's parameters are read last, when the sets of every source can help to understand its header."""
     layers: list[Layer] = []
-    tables: list[TableSource] = []
+    tables = []
     so_far = Instance()
     if model.given or model.data.strip():
         layers.append(Layer(model, str(model.path)))
@@ -96,17 +93,22 @@ def _read_layers(model: Model, paths: list[Path | Mapping]) -> list[Layer]:
         if isinstance(path, Path) and _is_dat(path):
             read_dat(layer, path, partial(load_instance, model, paths[:at]) if layers[1:] else Instance)
         else:
-            tables.append(TableSource(layer, path, so_far))
+            from clsc.instance.tables import source
+
+            tables.append(source.TableSource(layer, path, so_far))
         if tables or path is not paths[-1]:
             update(so_far, layer.data)
-    read_parameters(tables, so_far, [layer.data for layer in layers])
+    if tables:
+        source.read_parameters(tables, so_far, [layer.data for layer in layers])
     return layers
 
 
 def _is_dat(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if path.is_dir():
-        return False
+    if path.is_dir() or suffix == ".dat":
+        return not path.is_dir()
+    from clsc.instance.tables.sheets import TEXT_TABLES, WORKBOOKS
+
     if suffix in _OTHER_SPREADSHEETS:
         raise InputError(f"{path}: {suffix} files cannot be read. Save it as an Excel workbook (.xlsx).")
     if suffix == ".mod":

@@ -12,8 +12,7 @@ from clsc.errors import InputError
 from clsc.instance import catalogue
 from clsc.instance.load import load_instance, source_mark
 from clsc.instance.merge import Merger
-from clsc.instance.overrides import parse_override
-from clsc.instance.scenarios.vary import Scenario, combine
+from clsc.instance.scenarios.scenario import Scenario, combine
 from clsc.instance.script import loops
 from clsc.instance.script.files import Files
 from clsc.instance.script.problem import Texts, plain_source
@@ -41,8 +40,11 @@ class Project:
 
     def _settled_by(self, overrides: Iterable[str]) -> bool:
         """Whoever sets all that the loop changes has taken its place."""
-        named = {parse_override(text).name for text in overrides}
-        return not self.loop or (bool(self.changing) and named.issuperset(self.changing))
+        if not self.loop:
+            return True
+        from clsc.instance.overrides import parse_override
+
+        return bool(self.changing) and {parse_override(text).name for text in overrides}.issuperset(self.changing)
 
     def one_problem(self, overrides: Iterable[str]) -> Model:
         if not self._settled_by([overrides] if isinstance(overrides, str) else overrides):

@@ -1,4 +1,4 @@
-"""A second process that loads what the reports need while a command solves. Loading is most of a small report's time."""
+"""A second process that loads what the reports need while a command solves: loading is most of a small report."""
 
 import threading
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from importlib import import_module
 from typing import Any, Self
 
+from clsc.report.writing import write_files
 from clsc.study.workers.pool import LocalPool
 
 WORTH_SECONDS = 2.0  # a longer run would gain too little for the memory that the process holds
@@ -14,13 +15,13 @@ _waiting: list[LocalPool] = []  # whoever takes it from here closes it
 
 class _Writer:
     def open(self) -> Self:
-        for name in ("content.run", "workbook.book"):
-            import_module(f"clsc.report.{name}")
-        import_module("clsc.report.page.document").template()
+        import_module("clsc.report.workbook.book")
+        page = import_module("clsc.report.page.document")
+        page.template(), page.plotly_js()
         return self
 
     def handle(self, task: Any, stop: object, note: object) -> list[str]:
-        import_module("clsc.report").write_reports(task)
+        write_files(task, task.folder, task.summary.notes)
         return task.summary.notes
 
     def close(self) -> None:

@@ -7,9 +7,6 @@ from pathlib import Path
 
 from clsc.files import atomic
 
-RUN_FILES = "results.xlsx", "report.html"
-COMPARISON_FILES = "comparison.xlsx", "comparison.html"
-
 
 def save(path: Path, render: Callable[[], bytes], notes: list[str]) -> None:
     """Write what `render` returns to `path` or, if that is taken, beside it. Say in `notes` what went wrong."""

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from clsc.errors import InputError
-from clsc.instance import Instance, Project, apply_overrides, find_model, load_instance, read_project
+from clsc.instance import Instance, Project, find_model, load_instance, read_project
 from clsc.model import Model
 from clsc.study.options import Options
 
@@ -28,8 +28,11 @@ def model_named(name: Source, data: Sequence[Data] = (), options: Options | None
 
 def data_named(model: Model, data: Sequence[Data], overrides: Sequence[str]) -> Instance:
     instance = load_instance(model, data)
-    overrides = [overrides] if isinstance(overrides, str) else overrides
-    return apply_overrides(model, instance, overrides) if overrides else instance
+    if overrides := [overrides] if isinstance(overrides, str) else overrides:
+        from clsc.instance import apply_overrides
+
+        return apply_overrides(model, instance, overrides)
+    return instance
 
 
 def warn(*notes: str) -> None:

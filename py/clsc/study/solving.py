@@ -11,7 +11,7 @@ from clsc.engines.embedded.prepare import prepared as preparation
 from clsc.engines.layout import layout_of
 from clsc.errors import AmplRefusalError, DemoLimitError, EngineError, InputError, NoSolutionError
 from clsc.instance import Instance, dat_text
-from clsc.methods import exact, grid
+from clsc.methods import grid
 from clsc.methods.front import Found, Front, Missing, Settings
 from clsc.methods.payoff import InfeasibleError
 from clsc.methods.records import Point
@@ -96,6 +96,8 @@ class Solving:
         self.weights = options.weights_for(names)
         self._settings = Settings(options.points, options.seed, options.generations, options.population)
         if self.method == "exact":
+            from clsc.methods import exact
+
             exact.check_applies(names, self._traits)
         elif self.method in ("augmecon2", "epsilon", "weighted"):
             grid.check_size(len(names), self._settings)

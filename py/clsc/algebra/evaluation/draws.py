@@ -2,7 +2,6 @@
 
 import hashlib
 from collections import Counter
-from statistics import NormalDist
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from clsc.algebra.arrays.rows import Rows
 from clsc.algebra.arrays.values import Coding, Values, picked
 from clsc.algebra.evaluation.functions import one_by_one
 from clsc.model.words import quoted
-
-_normal = one_by_one(NormalDist().inv_cdf, 12)
 
 
 def units(seed: str, coding: Coding, rows: Rows) -> Values:
@@ -33,5 +30,7 @@ def shaped(function: str, unit: Values, args: list[Values]) -> Values:
         return np.floor(unit * 2**24)
     first, second = args or (0.0, 1.0)
     if function.startswith("Normal"):
-        return first + second * _normal(unit)
+        from statistics import NormalDist
+
+        return first + second * one_by_one(NormalDist().inv_cdf, 12)(unit)
     return np.where(first > second, np.nan, first + (second - first) * unit)

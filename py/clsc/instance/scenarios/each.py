@@ -6,7 +6,7 @@ from dataclasses import replace
 from clsc.errors import InputError
 from clsc.instance.layer import raise_problems
 from clsc.instance.overrides import check_subscripts, matching_keys, parse_override, target_param
-from clsc.instance.scenarios.vary import Scenario, check_count
+from clsc.instance.scenarios.scenario import Scenario, check_count
 from clsc.model.data import Instance
 from clsc.model.types import Model
 from clsc.model.words import shown

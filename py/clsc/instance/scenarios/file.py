@@ -8,7 +8,7 @@ from pathlib import Path
 from clsc.errors import InputError
 from clsc.instance import catalogue
 from clsc.instance.overrides import parse_override, target_param
-from clsc.instance.scenarios.vary import Scenario, check_count
+from clsc.instance.scenarios.scenario import Scenario, check_count
 from clsc.instance.tables.cells import Cell, CellError, Fault, Table, fold, is_note, text_of
 from clsc.instance.tables.csv_file import read_csv
 from clsc.instance.tables.members import REMARK, TOTAL

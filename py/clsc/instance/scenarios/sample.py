@@ -7,7 +7,7 @@ from clsc.errors import InputError
 from clsc.instance.draws import DRAW, Distribution
 from clsc.instance.layer import raise_problems
 from clsc.instance.overrides import Override, matching_keys, parse_override, target_param, typed_number
-from clsc.instance.scenarios.vary import Scenario, check_count
+from clsc.instance.scenarios.scenario import Scenario, check_count
 from clsc.model.data import Instance
 from clsc.model.types import Key, Model
 from clsc.model.words import entry

@@ -11,7 +11,6 @@ from clsc.instance.script.files import Files
 from clsc.instance.script.parser import CommandParser, Item, Scope
 from clsc.instance.script.problem import Problem
 from clsc.instance.script.state import Bound, State
-from clsc.instance.script.table import MATHPROG_DRIVERS, parse_table, read_table
 from clsc.model.commands import Command
 from clsc.model.statements import StatementParser
 from clsc.model.syntax import Node, Statement
@@ -20,6 +19,7 @@ from clsc.model.types import Key, Member
 from clsc.model.words import did_you_mean, entry
 from clsc.text import read_text
 
+MATHPROG_DRIVERS = ("CSV", "xBASE", "MySQL", "iODBC")  # MathProg reads a table where it is declared
 T = TypeVar("T")
 _KINDS = {
     "let": ("set", "param", "var"),
@@ -233,6 +233,8 @@ class Actions:
                 self._read_table(command, name, ())
 
     def _read_table(self, command: Command, name: str, key: Key) -> None:
+        from clsc.instance.script.table import parse_table, read_table
+
         if name not in self.tables:
             raise self.error(command, f"no table {name} is declared to be read.{did_you_mean(name, self.tables)}")
         self.unread.discard(name)

@@ -12,7 +12,6 @@ from clsc.instance.script.fronts import Front, recognise
 from clsc.instance.script.problem import Problem, Texts, plain_data, plain_texts
 from clsc.instance.script.runner import Runner, Stop, targets_of
 from clsc.instance.script.state import Bound, State
-from clsc.instance.script.table import parse_table
 from clsc.model.commands import DATA, DECLARATION, Command, data_end
 from clsc.model.data import Instance
 from clsc.model.syntax import Tree
@@ -80,6 +79,8 @@ class ScriptRunner(Runner):
 
     def _refuse_unread_tables(self, solve: Command) -> None:
         """MathProg reads a table where it is declared, so its user expects the data to be there."""
+        from clsc.instance.script.table import parse_table
+
         for table in (self.parsed(self.tables[name].tokens, parse_table) for name in self.unread & self.tables.keys()):
             for name in (column.item.name for column in table.columns):
                 if name not in self.state.calculator.instance.params:

@@ -24,7 +24,6 @@ from clsc.text import read_text
 _DIRECTIONS = ("IN", "OUT", "INOUT")
 _SUFFIXES = {"amplxl": ".xlsx", "amplcsv": ".csv", "csv": ".csv", "odbc": "", "eodbc": "", "tableproxy": ""}
 _SUFFIXES |= dict.fromkeys(("xbase", "mysql", "iodbc"), "")
-MATHPROG_DRIVERS = ("CSV", "xBASE", "MySQL", "iODBC")  # MathProg reads a table where it is declared
 _SEPARATORS = {"comma": ",", "semicolon": ";", "colon": ":", "tab": "\t", "space": " "}
 _OPTION = re.compile(r"2D|verbose|overwrite|\w+\s*=.*", re.IGNORECASE)
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from clsc.errors import InputError
-from clsc.instance.layer import Layer
+from clsc.instance.layer import IN_MEMORY, Layer
 from clsc.instance.tables import names
 from clsc.instance.tables.guesses import LEAVE_OUT
 from clsc.instance.tables.meaning import Found, is_set_aside
@@ -38,7 +38,7 @@ def account_for(
             _unopened(layer, sheet, words, given)
     read = [each.sheet.table for each in blocks if each.is_read and each.sheet.table]
     layer.data.notes += dict.fromkeys(note for table in read for note in table.notes)
-    if not (read or about or layer.data.problems or layer.label == names.IN_MEMORY):
+    if not (read or about or layer.data.problems or layer.label == IN_MEMORY):
         _refuse_all(layer, sheets, words)
 
 

@@ -9,7 +9,6 @@ from clsc.model.types import Declaration, Model
 
 SCALARS, DEFAULTS, TEXT_MEMBERS, PLACES, ABOUT = OWN_TABLES = ("scalars", "defaults", "text_members", "places", "about")
 NAME_HEADINGS = ("name", "parameter", "param", "scalar", "scalars", "key")
-IN_MEMORY = "the dict"  # the label of a source that is no file
 _SUFFIX = re.compile(r"~\d+$")
 UNITS = r"k?(?:t|g|m|eur|usd|gbp|chf|[€$£])|lb|mi|l|m3|h|[km]wh|pcs|pallets?|tonnes?|tons?|euros?"
 _TRAILING_UNIT = re.compile(rf"(?:\s+in\s+|[\s_,/]+)(?:{UNITS})(?:(?:/|[\s_]per[\s_])\w+)?$", re.IGNORECASE)

@@ -188,8 +188,6 @@ class TableSource:
 
 def read_parameters(sources: Sequence[TableSource], so_far: Instance, layers: Sequence[Instance]) -> None:
     """The rest of each source, once the sets of all are known. `layers` are the data of all sources."""
-    if not sources:
-        return
     model = sources[0].model
 
     def given() -> set[str]:

@@ -9,7 +9,6 @@ from clsc.report.content.numbers import NOISE, PERCENT, Numbers
 from clsc.report.content.plans import Plans
 from clsc.report.content.report import Gallery, Report
 from clsc.report.content.tables import Column, Table, cells, label, measured
-from clsc.report.saving import COMPARISON_FILES
 from clsc.study.plain import plain
 from clsc.study.result import Comparison
 
@@ -21,7 +20,7 @@ MEANINGS = {
 
 
 class ComparisonReport(Report):
-    files = COMPARISON_FILES
+    files = ("comparison.xlsx", "comparison.html")
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison, self.plans = comparison, Plans(comparison)

@@ -8,7 +8,6 @@ from clsc.model.words import counted, some
 from clsc.report.content.charts import Chart
 from clsc.report.content.numbers import PERCENT
 from clsc.report.content.tables import Column, Table, label, sense
-from clsc.report.saving import RUN_FILES
 from clsc.study.result import Quantity, Summary
 
 METHODS = {
@@ -32,7 +31,7 @@ class Gallery(NamedTuple):
 class Report:
     """A kind of study fills in these fields and `parts`. The workbook, the page and the terminal need no more."""
 
-    files = RUN_FILES
+    files = ("results.xlsx", "report.html")
 
     def __init__(self, title: str, objectives: list[Quantity], notes: list[str], folder: Path | None) -> None:
         self.title, self.notes, self.folder = title, notes, folder

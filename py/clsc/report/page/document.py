@@ -52,7 +52,7 @@ def render(report: Report) -> bytes:
         zip=zip,
     )
     before, after = html.encode("utf-8", "backslashreplace").split(LIBRARY_MARK.encode())
-    return b"".join((before, b"<script>", _plotly_js() if charts or explorers else b"", b"</script>", after))
+    return b"".join((before, b"<script>", plotly_js() if charts or explorers else b"", b"</script>", after))
 
 
 @cache
@@ -87,7 +87,8 @@ def _asset(name: str) -> str:
     return (ASSETS / name).read_text(encoding="utf-8")
 
 
-def _plotly_js() -> bytes:
+@cache
+def plotly_js() -> bytes:
     """The copy that the plotly package ships, read without the cost of importing the package."""
     package = find_spec("plotly")
     if package is None or package.origin is None:

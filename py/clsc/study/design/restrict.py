@@ -12,7 +12,6 @@ from clsc.engines.embedded.prepare.constraints import Constraints
 from clsc.engines.interface import Layout
 from clsc.errors import InputError
 from clsc.instance import Instance
-from clsc.instance.overrides import Override, check_subscripts, matching_keys, parse_override, typed_number
 from clsc.model import Key, Model
 from clsc.model.matrix import Block, Matrix
 from clsc.model.words import did_you_mean, entry, number_text, some
@@ -79,42 +78,19 @@ def holds_of(model: Model, instance: Instance, options: Options) -> list[Hold]:
     fixed = {
         (hold.name, hold.key): hold for hold in (*_of_script(model, instance), *_of_design(model, instance, options))
     }
+    if not (options.fix or options.bounds):
+        return list(fixed.values())
+    from clsc.study.design import typed
+
     for text in options.fix:
-        try:
-            override = parse_override(text)
-        except InputError:
-            override = None
-        value = typed_number(override.value) if override and not override.operator else None
-        if override is None or value is None or not isfinite(value):
-            raise InputError(f'--fix "{text[:200]}": write a variable, = and a number, such as "Open[Lyon]=1".')
-        for key in _entries(model, instance, override, f'--fix "{text}"'):
-            fixed[override.name, key] = _fixing("--fix", model, override.name, key, value)
+        name, keys, value = typed.fixed(model, instance, text)
+        fixed |= {(name, key): _fixing("--fix", model, name, key, value) for key in keys}
     holds = list(fixed.values())
     for text, (name, lower, upper) in zip(options.bounds, options.limits(), strict=True):
         if _base(name) in model.variables:
-            try:
-                override = parse_override(f"{name}=0")
-            except InputError:
-                raise InputError(f'--bound "{text}": write an entry as NAME[a,b], and a slice as NAME[a,*].') from None
-            keys = _entries(model, instance, override, f'--bound "{text}"')
-            holds += [Hold("--bound", override.name, key, lower, upper) for key in keys]
+            keys = typed.bounded(model, instance, text, name)
+            holds += [Hold("--bound", _base(name), key, lower, upper) for key in keys]
     return holds
-
-
-def _entries(model: Model, instance: Instance, override: Override, place: str) -> list[Key]:
-    name = override.name
-    try:
-        if name in model.params:
-            raise InputError(f"{name} is a parameter. Change it with --set.")
-        if name in model.objectives:
-            raise InputError(f"{name} is an objective. Limit it with --bound.")
-        if name not in model.variables:
-            hint = did_you_mean(name, model.variables) or f" It has {some(list(model.variables), 12)}."
-            raise InputError(f"{model.name} has no variable {name}.{hint}")
-        check_subscripts(model.variables[name], override)
-        return matching_keys(model, instance, model.variables[name], override)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def _of_script(model: Model, instance: Instance) -> Iterator[Hold]:

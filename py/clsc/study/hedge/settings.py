@@ -8,7 +8,7 @@ from typing import Any
 from clsc.engines.layout import select
 from clsc.engines.two_stage.risk import Goal, Risk
 from clsc.errors import InputError
-from clsc.instance.scenarios.vary import check_count
+from clsc.instance.scenarios.scenario import check_count
 from clsc.model.matrix import Objective
 from clsc.study.options import Limit, Options
 
