@@ -17,7 +17,8 @@ class _Writer:
     def open(self) -> Self:
         import_module("clsc.report.workbook.book")
         page = import_module("clsc.report.page.document")
-        page.template(), page.plotly_js()
+        page.template()
+        page.plotly_js()
         return self
 
     def handle(self, task: Any, stop: object, note: object) -> list[str]:
@@ -33,7 +34,8 @@ def report_process() -> Iterator[None]:
     """Within this block, `written_ahead` may have a process to do the work."""
     with suppress(OSError):  # it is only for speed
         _waiting.append(LocalPool(_Writer(), 1))
-    (timer := threading.Timer(WORTH_SECONDS, _dismiss)).start()
+    timer = threading.Timer(WORTH_SECONDS, _dismiss)
+    timer.start()
     try:
         yield
     finally:

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from clsc.algebra.arrays.index import ascending
 from clsc.methods.records import Point
 from clsc.model.matrix import Floats, Matrix, own
 from clsc.study.plain import Table
@@ -23,7 +24,7 @@ def breakdown(matrix: Matrix, variables: Collection[str], points: list[Point]) -
     table = Table(["point", "objective", "variable", "value"], [])
     for k, objective in enumerate(matrix.objectives):
         costs, constant = _unfolded(matrix, matrix.costs[k], float(matrix.constants[k]))
-        used = np.unique(term_of[costs != 0]).tolist()
+        used = ascending(term_of[costs != 0]).tolist()
         for number, point in enumerate(points, 1):
             # A forbidden column has an infinite cost, and at most a solver's noise for a value.
             amounts = np.nan_to_num(costs[point.columns], posinf=0, neginf=0) * point.values

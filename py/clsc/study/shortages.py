@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from clsc.algebra.arrays.index import ascending
 from clsc.methods.records import Point
 from clsc.model import Model
 from clsc.model.matrix import Block, Floats, Matrix
@@ -80,7 +81,7 @@ def _demand(
         here = np.flatnonzero(own & (constraint.start <= rows) & (rows < constraint.span.stop))
         row, column, value = rows[here], matrix.index[here] - block.start, matrix.value[here]
         required = np.where(value > 0, matrix.row_lower[row], -matrix.row_upper[row])
-        one_each = len(np.unique(row)) == len(np.unique(column)) == len(here)
+        one_each = len(ascending(row)) == len(ascending(column)) == len(here)
         # Where every variable of a row could be the one that tops it up, it is a choice among equals.
         crowded = np.bincount(rows[others], minlength=len(shared))[row].max() > 1 or not alone
         if one_each and crowded and (required >= 0).all() and 0 < required.sum() < np.inf:

@@ -12,11 +12,11 @@ from clsc.algebra.arrays.values import Positions, bits, where
 Column = NDArray[Any]  # values, or positions
 
 
-def ascending(integers: Column) -> Column:
-    """Each of them once. np.unique is many times slower."""
-    if len(integers) < 2:
-        return integers
-    ordered = np.sort(integers)
+def ascending(values: Column) -> Column:
+    """Each of them once. np.unique is many times slower, and loads numpy.ma."""
+    if len(values) < 2:
+        return values
+    ordered = np.sort(values)
     return ordered[np.append(True, ordered[1:] != ordered[:-1])]
 
 

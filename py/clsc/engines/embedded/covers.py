@@ -11,6 +11,7 @@ from math import ceil, inf
 
 import numpy as np
 
+from clsc.algebra.arrays.index import ascending
 from clsc.engines.embedded.prepare.prepared import Prepared
 from clsc.engines.embedded.program import Cut
 from clsc.engines.embedded.safe_lp import SafeLP
@@ -61,20 +62,20 @@ def _capacities(prepared: Prepared) -> Iterator[tuple[Ints, Floats]]:
         if len(columns := np.flatnonzero(room).astype(np.int32)) > 1 and room.max() < 1e6 * room[columns].min():
             yield columns, room[columns] / room.max()
 
-    rows = np.unique(flows.row)
+    rows = ascending(flows.row)
     constraints = np.searchsorted(prepared.first_rows, rows % max(prepared.rows.count, 1), side="right")
-    for constraint in np.unique(constraints):
+    for constraint in ascending(constraints):
         yield from group(rows[constraints == constraint])
     # The vehicles on the lanes that can meet one demand.
     counted = flows.only((rooms.total(prepared.upper[rooms.column] > 1) > 0)[flows.row])
     demands = sides.only(((sides.upper < 0) & (sides.total(sides.value > 0) == 0))[sides.row])
-    for row in np.unique(demands.row[np.isin(demands.column, counted.column)])[:MAX_DEMANDS]:
+    for row in ascending(demands.row[np.isin(demands.column, counted.column)])[:MAX_DEMANDS]:
         yield from group(counted.row[np.isin(counted.column, demands.column[demands.row == row])])
 
 
 def _rounded(room: Floats, need: float, most: Floats) -> Iterator[tuple[Floats, float]]:
     """What follows from `room @ x >= need` for whole x from 0 to `most`."""
-    sizes = np.unique(room)[::-1]
+    sizes = ascending(room)[::-1]
     if len(sizes) > 1:
         yield room, need - MARGIN  # from which the solver derives cuts of its own
         if np.all(most <= 1):

@@ -7,6 +7,7 @@ from math import inf
 
 import numpy as np
 
+from clsc.algebra.arrays.index import ascending
 from clsc.engines.embedded.prepare import bounds, infinite, links, substitute
 from clsc.engines.embedded.prepare.constraints import ROUNDING, Constraints
 from clsc.engines.embedded.prepare.risk import widest_row
@@ -54,7 +55,7 @@ class Prepared:
     @cached_property
     def hopeless(self) -> list[int]:
         """The integers whose big M the solver does not see until they are fixed."""
-        return np.unique(self.rows.column[hopeless_entries(self.rows, self.layout.integer, self.sizes)]).tolist()
+        return ascending(self.rows.column[hopeless_entries(self.rows, self.layout.integer, self.sizes)]).tolist()
 
     @cached_property
     def gates(self) -> links.Gates:

@@ -36,7 +36,8 @@ def column_sizes(rows: Constraints, floor: Floats, ceiling: Floats, integer: Fla
             here = telling.geometric_mean(np.abs(telling.value) * np.nan_to_num(level, posinf=0.0)[telling.column])
     known = ~integer & (bound > 0) & (bound < 1e12)
     # Where nothing can flow, the bound is a mere margin.
-    known &= bound > 1e-9 * (np.median(np.minimum(level, bound)[known]) if known.any() else 0.0)
+    ordered = np.sort(np.minimum(level, bound)[known])  # np.median would load numpy.ma
+    known &= bound > 1e-9 * (ordered[(len(ordered) - 1) // 2 : len(ordered) // 2 + 1].mean() if known.any() else 0.0)
     sizes = np.where(known, np.sqrt(np.minimum(level, bound) * np.where(known, bound, 1.0)), level)
     return np.where(integer | np.isinf(sizes), 1.0, sizes)
 

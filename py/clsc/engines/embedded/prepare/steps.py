@@ -5,6 +5,7 @@ from math import lcm
 
 import numpy as np
 
+from clsc.algebra.arrays.index import ascending
 from clsc.model.matrix import Floats
 
 MAX_STEPS = 1e14  # beyond so many steps from 0, floating point cannot count them
@@ -15,7 +16,7 @@ def step_of(cost: Floats, reach: Floats, constant: float) -> float:
     """The largest number of which any two values differ by a multiple, or 0. `reach` is how far each integer goes."""
     # A coefficient such as price less cost carries the rounding error of those larger numbers.
     most = np.abs(cost) * np.maximum(reach, 1.0)
-    sizes = np.unique(np.abs(cost[most > min(1e-13 * most.max(initial=0.0), 1e-9)]))
+    sizes = ascending(np.abs(cost[most > min(1e-13 * most.max(initial=0.0), 1e-9)]))
     if not len(sizes):
         return 1.0 if abs(constant) < MAX_STEPS else 0.0
     error = np.clip(1e-10, 1e-15 * sizes, 1e-9 * sizes)
