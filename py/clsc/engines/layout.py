@@ -1,13 +1,13 @@
 """Which objectives a run has chosen, and which columns are binary."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 
 import numpy as np
 
 from clsc.engines.interface import Layout
 from clsc.errors import InputError
 from clsc.model.matrix import Block, Flags, Floats, Matrix, Objective, own
+from clsc.model.words import did_you_mean
 
 
 def select(objectives: Sequence[Objective], names: Sequence[str]) -> list[int]:
@@ -20,7 +20,7 @@ def select(objectives: Sequence[Objective], names: Sequence[str]) -> list[int]:
         bare = name.replace("'", "").replace('"', "")
         found = [k for k, other in enumerate(known) if other in (name, bare) or other.startswith(name + "[")]
         if not found:
-            hint = "".join(f" Did you mean {close}?" for close in get_close_matches(name, known, 1))
+            hint = did_you_mean(name, known)
             raise InputError(f"The model has no objective {name}.{hint} Its objectives are: {', '.join(known)}.")
         if set(found) & set(chosen):
             raise InputError(f"The objective {name} is chosen twice. Give each --objective once.")
