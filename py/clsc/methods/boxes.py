@@ -26,7 +26,6 @@ def solve(search: Search, front: Front, table: Table) -> Front:
     search.run(boxes.next_job)
     boxes.catch_up()
     front.points, front.missing = boxes.points(), boxes.missing()
-    front.unreached = 0
     for objective, step, used in zip(search.layout.objectives, search.traits.steps, boxes.step, strict=True):
         if not step:
             front.notes.append(

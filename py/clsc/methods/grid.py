@@ -58,8 +58,8 @@ def sample(search: Search, settings: Settings, shortcuts: bool) -> Front:
 
     reached = np.max([found.point.objectives for found in [*table.rows, *grid.points()]], axis=0)
     beyond = [k for k in others if search.count > 2 and reached[k] > table.worst[k] + tolerance[k]]
+    names = " and ".join(search.layout.objectives[k].name for k in beyond)
     if beyond and (search.stopped or 3 ** len(beyond) * prod(map(len, levels)) > MAX_WITH_OPEN_LEVELS):
-        names = " and ".join(search.layout.objectives[k].name for k in beyond)
         reason = "not reached" if search.stopped else "the grid would be too large; use fewer points or objectives"
         front.missing.append(Missing(reason, what=f"{names} beyond the payoff table's worst"))
         beyond = []
@@ -73,7 +73,6 @@ def sample(search: Search, settings: Settings, shortcuts: bool) -> Front:
     if beyond:
         grid = _Grid(search, table, levels, results, shortcuts)
         search.run(grid.next_job)
-        names = " and ".join(search.layout.objectives[k].name for k in beyond)
         front.notes.append(f"The payoff table understates the range of {names}; the grid was extended to cover it.")
     found = nondominated([*table.rows, *grid.points(), *grid.stand_ins()], table.scale.tolerance)
     (front.points,) = search.gather([steady_designs(search, table.scale, found)])
@@ -181,10 +180,8 @@ class _Grid:
             for reason, group in groupby(range(len(last)), reasons.__getitem__):
                 inner = list(group)
                 ranges = {k + 1: (-inf, float(self._levels[k][i])) for k, i in enumerate(outer)}
-                ranges[len(outer) + 1] = (
-                    float(last[min(inner[-1] + 1, len(last) - 1)]),
-                    float(last[max(inner[0] - 1, 0)]),
-                )
+                after, before = min(inner[-1] + 1, len(last) - 1), max(inner[0] - 1, 0)
+                ranges[len(outer) + 1] = float(last[after]), float(last[before])
                 missing += [Missing(reason, ranges)] if reason else []
         if more := int(lines[numbers[MAX_LINES_LISTED:]].sum()):
             missing.append(Missing("not settled", what=f"{more:,} more cells of the grid"))

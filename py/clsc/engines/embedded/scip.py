@@ -84,11 +84,8 @@ class ScipBackend:
         )
         self._columns = [scip.addVar(vtype="I" if whole else "C", lb=None) for whole in rows.integer]
         self._constraints = [self._at_least(*rows.row(row), -inf) for row in range(len(rows.start) - 1)]
-        self._bounds, self._limits = ([np.full(count, -inf), np.full(count, inf)] for count in self._sizes)
-
-    @property
-    def _sizes(self) -> tuple[int, int]:
-        return len(self._columns), len(self._constraints)
+        sizes = len(self._columns), len(self._constraints)
+        self._bounds, self._limits = ([np.full(count, -inf), np.full(count, inf)] for count in sizes)
 
     def _terms(self, columns: Ints, values: Floats) -> Any:
         pairs = zip(columns.tolist(), values.tolist(), strict=True)

@@ -55,19 +55,8 @@ def extensive_form(problem: TwoStage) -> Matrix:
 
     none = (np.zeros(1, np.int32), np.zeros(0, np.int32), *np.zeros((3, 0)))
     lengths, index, value, row_lower, row_upper = map(np.concatenate, zip(none, *parts, strict=True))
-    return Matrix(
-        *(
-            lower,
-            upper,
-            integer,
-            row_lower,
-            row_upper,
-            lengths.cumsum().astype(np.int32),
-            index.astype(np.int32),
-            value,
-        ),
-        *(objectives, costs, constants, tuple(variables), tuple(constraints)),
-    )
+    rows = row_lower, row_upper, lengths.cumsum().astype(np.int32), index.astype(np.int32), value
+    return Matrix(lower, upper, integer, *rows, objectives, costs, constants, tuple(variables), tuple(constraints))
 
 
 def _name(goal: Goal) -> str:

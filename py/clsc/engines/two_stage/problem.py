@@ -52,6 +52,15 @@ class TwoStage:
         names, matrices = [self.names[n] for n in numbers], [self.matrices[n] for n in numbers]
         return replace(self, names=names, probabilities=np.ones(len(names)) / len(names), matrices=matrices, goals=())
 
+    @property
+    def objectives(self) -> list[int]:
+        """Those of the model that the goals measure."""
+        return list(dict.fromkeys(goal.of for goal in self.goals))
+
+    @property
+    def only_means(self) -> bool:
+        return all(goal.risk.is_mean for goal in self.goals)
+
     @cached_property
     def design_columns(self) -> list[Ints]:
         return [columns_like(matrix, self.matrices[0], self.design) for matrix in self.matrices]

@@ -13,6 +13,7 @@ import numpy as np
 
 from clsc.engines.embedded.prepare.prepared import prepare
 from clsc.engines.interface import Request, Status, Stop, Vector
+from clsc.engines.two_stage.benders.uses import OutOfTimeError
 from clsc.errors import EngineError
 from clsc.methods.records import unit_vector, with_entry
 from clsc.methods.search import Clock
@@ -80,10 +81,6 @@ def _in_turn(options: Options, task: Task, stop: Stop) -> Solved | None:
     if best is None or best.solution is None:
         return Solved(answer.status)
     return Solved(Status.OPTIMAL, best.objectives[0], best.solution[task.columns].tolist(), best.solution)
-
-
-class OutOfTimeError(Exception):
-    pass
 
 
 @dataclass

@@ -4,11 +4,12 @@ from contextlib import suppress
 from itertools import chain
 
 from clsc.engines.interface import Status, Stop
+from clsc.engines.two_stage.benders.uses import OutOfTimeError
 from clsc.engines.two_stage.extensive import extensive_form
 from clsc.engines.two_stage.problem import TwoStage
 from clsc.model.matrix import Floats
 from clsc.model.words import some
-from clsc.study.hedge.alone import OutOfTimeError, Solved, Task, solve_alone
+from clsc.study.hedge.alone import Solved, Task, solve_alone
 from clsc.study.options import Options
 
 

@@ -26,7 +26,7 @@ INVALID = "invalid"
 def fresh_table(hedging: Hedging, front: Table, count: int) -> Table:
     """The recommended design, used at its best for each objective by itself."""
     problem, seed, point = hedging.two_stage, hedging.options.seed, front.column("recommended").index(1) + 1
-    design = hedging.front.points[point - 1].point.dense(len(hedging.layout.integer))[problem.shared]
+    design = hedging.design_of(hedging.front.points[point - 1].point)
     cases, reached = [], np.cumsum(problem.probabilities)
     for label in (f"{seed}.fresh.{number}" for number in range(1, count + 1)):
         # What is not drawn, such as a row of --scenarios, is picked by its probability.

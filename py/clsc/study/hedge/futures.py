@@ -26,13 +26,11 @@ T = TypeVar("T")
 def check_probabilities(listed: Sequence[Scenario], file: str) -> None:
     given = [scenario.probability for scenario in listed if scenario.probability is not None]
     for scenario in listed if given else ():
-        if scenario.probability is None or scenario.probability < 0:
-            fault = (
-                "no probability"
-                if scenario.probability is None
-                else f"a negative probability, {scenario.probability:g}"
-            )
-            raise InputError(f"{file}: the scenario {scenario.name} has {fault}. Give each a number from 0 to 1.")
+        has, cure = f"{file}: the scenario {scenario.name} has", "Give each a number from 0 to 1."
+        if scenario.probability is None:
+            raise InputError(f"{has} no probability. {cure}")
+        if scenario.probability < 0:
+            raise InputError(f"{has} a negative probability, {scenario.probability:g}. {cure}")
     if given and not abs(sum(given) - 1) <= ROUNDED:
         raise InputError(
             f"{file}: the probabilities sum to {sum(given):.6g}, not to 1. Correct them, or remove the column to make "

@@ -11,6 +11,7 @@ from clsc.engines.embedded.prepare.prepared import prepare
 from clsc.engines.interface import Layout, Status
 from clsc.engines.layout import layout_of
 from clsc.engines.two_stage.benders.engine import obstacle
+from clsc.engines.two_stage.benders.uses import OutOfTimeError
 from clsc.engines.two_stage.extensive import extensive_form
 from clsc.engines.two_stage.problem import TwoStage
 from clsc.engines.two_stage.risk import Risk
@@ -18,11 +19,12 @@ from clsc.errors import StoppedError
 from clsc.methods.front import Front, Missing
 from clsc.methods.records import Point
 from clsc.methods.search import Clock, Search
+from clsc.model.matrix import Floats
 from clsc.model.words import some
 from clsc.study import notes
 from clsc.study.design.restrict import objective_limits
 from clsc.study.hedge import route
-from clsc.study.hedge.alone import OutOfTimeError, Singles, Solved, Task
+from clsc.study.hedge.alone import Singles, Solved, Task
 from clsc.study.hedge.conflict import Conflict
 from clsc.study.hedge.futures import Future, Translator, probabilities_of
 from clsc.study.hedge.settings import Settings, goals_of, upper_limits
@@ -47,11 +49,8 @@ class Hedging(Solving):
     singles: Singles  # given once there is a folder
 
     def __init__(self, scenarios: Scenarios, settings: Settings, clock: Clock, progress: Progress | None) -> None:
-        self.model, self.options, self.cases = model, options, cases = (
-            scenarios.model,
-            scenarios.options,
-            scenarios.cases,
-        )
+        model, options, cases = scenarios.model, scenarios.options, scenarios.cases
+        self.model, self.options, self.cases = model, options, cases
         self.translator = translator = Translator.of(scenarios)
         self.design, self._limits = translator.design, objective_limits(model, options)
         self.chosen, held, self._others = goals_of(translator.pattern.objectives, settings.risks, options, self._limits)
@@ -59,8 +58,8 @@ class Hedging(Solving):
         self._upper = upper_limits(goals, self._limits)
         first = TwoStage([cases[0].name], np.ones(1), [translator.pattern], self.design, goals)
         if decomposed := route.decomposes(settings.route, first, len(cases), options, self._upper):
-            names = dict.fromkeys(translator.pattern.objectives[goal.of].name for goal in goals)
-            translator = replace(translator, decomposed=list(names))
+            names = [translator.pattern.objectives[k].name for k in first.objectives]
+            translator = replace(translator, decomposed=names)
 
         def heard(position: int, future: Future) -> None:
             if progress:
@@ -122,16 +121,19 @@ class Hedging(Solving):
         binary[self.two_stage.shared] = plain.binary[self.translator.columns(self.translator.pattern)]
         return replace(layout, binary=binary)
 
-    def own_optima(self, objective: int) -> list[Solved]:
-        tasks = [Task(*own, [objective]) for own in zip(self.free, self.two_stage.design_columns, strict=True)]
-        return self.singles.values("Each scenario's own optimum", objective, tasks)
+    def each_alone(self, objective: int, design: Floats | None = None) -> list[Solved]:
+        """Each scenario's optimum with this design, or with one of its own."""
+        tasks = [Task(*own, [objective], design) for own in zip(self.free, self.two_stage.design_columns, strict=True)]
+        if design is None:
+            return self.singles.values("Each scenario's own optimum", objective, tasks)
+        return self.singles.values("Trying a design", (objective, design.tolist()), tasks)
 
     def solve(
         self, clock: Clock, earlier: Iterable[str], record: Note, progress: Progress | None = None, alone: bool = False
     ) -> Findings:
         if trouble := self.measure_regret(clock):
             return trouble
-        if not all(goal.risk.is_mean for goal in self.two_stage.goals):
+        if not self.two_stage.only_means:
             whole, deadline = clock, time.monotonic() + SEARCH_SHARE * (clock.deadline - time.monotonic())
             clock = Clock(deadline, stop=lambda: not whole.left)
         findings = super().solve(clock, earlier, record, progress)
@@ -146,7 +148,7 @@ class Hedging(Solving):
             if goal.risk.measure != "regret":
                 continue
             try:
-                optima = self.own_optima(goal.of)
+                optima = self.each_alone(goal.of)
             except OutOfTimeError:
                 return Findings("partial", self.nothing_yet(), 0, missing=["the scenarios' own optima, for the regret"])
             for status in (Status.INFEASIBLE, Status.UNBOUNDED, *Status):
@@ -193,7 +195,10 @@ class Hedging(Solving):
         """Those of the model that are chosen."""
         return list(dict.fromkeys(goal.of for goal in self.chosen))
 
-    def outcomes(self, point: Point) -> np.ndarray:
+    def design_of(self, point: Point) -> Floats:
+        return point.dense(len(self.layout.integer))[self.two_stage.shared]
+
+    def outcomes(self, point: Point) -> Floats:
         return self.two_stage.outcomes(point.dense(len(self.layout.integer)))
 
     def _explain(self, seconds: float) -> str:

@@ -13,13 +13,14 @@ from clsc.model.matrix import Matrix
 from clsc.study.network.types import Flow, Network, Open
 from clsc.study.rounding import tidy
 
+SCENARIO = "scenario"  # the heading of its index
 MOST_READ = 200  # scenarios that are read one by one, where their coefficients differ
 
 
 def hedged_network(
-    problem: TwoStage, parts: list[list[Point]], read: Callable[[Matrix, list[Point]], Network], heading: str
+    problem: TwoStage, parts: list[list[Point]], read: Callable[[Matrix, list[Point]], Network]
 ) -> Network:
-    """`parts` has the points in each scenario's own columns, and `heading` is that of the scenario's index."""
+    """`parts` has the points in each scenario's own columns."""
     first, chances = problem.matrices[0], problem.probabilities.tolist()
     if all(_alike(matrix, first) for matrix in problem.matrices):
         network = read(first, _means(problem, parts))
@@ -30,7 +31,7 @@ def hedged_network(
     else:  # what one scenario says of amounts would mislead
         network, networks = read(first, parts[0]), []
         network.plan = [site._replace(load=None, capacity=None) for site in network.plan]
-    return replace(network, flows=[_by_scenario(flow, problem, networks, heading) for flow in network.flows])
+    return replace(network, flows=[_by_scenario(flow, problem, networks) for flow in network.flows])
 
 
 def _alike(matrix: Matrix, first: Matrix) -> bool:
@@ -70,7 +71,7 @@ def _expected(networks: list[Network], chances: Sequence[float]) -> list[Open]:
     return sorted(plan, key=lambda site: site.point)
 
 
-def _by_scenario(flow: Flow, problem: TwoStage, networks: list[Network], heading: str) -> Flow:
+def _by_scenario(flow: Flow, problem: TwoStage, networks: list[Network]) -> Flow:
     """Outside the design, the scenario is the first index. A share in the design gains it with its amount."""
     shared = flow.variable in problem.design
     if not shared:
@@ -83,4 +84,4 @@ def _by_scenario(flow: Flow, problem: TwoStage, networks: list[Network], heading
     rows = [
         [*r[:at], name, *r[at:]] for name, own in zip(problem.names, scaled, strict=True) if own for r in own.amounts
     ]
-    return replace(flow, extra=[heading] * shared + flow.extra, amounts=rows)
+    return replace(flow, extra=[SCENARIO] * shared + flow.extra, amounts=rows)

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
 
+from clsc.engines.two_stage.benders.uses import OutOfTimeError
 from clsc.errors import EngineError, InputError
 from clsc.model import Model
 from clsc.study import run
-from clsc.study.hedge.alone import OutOfTimeError, Singles
+from clsc.study.hedge.alone import Singles
 from clsc.study.hedge.fresh import fresh_table
 from clsc.study.hedge.futures import check_probabilities
 from clsc.study.hedge.hedging import Hedging

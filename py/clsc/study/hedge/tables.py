@@ -16,7 +16,7 @@ from clsc.methods.records import Point
 from clsc.model import Model
 from clsc.model.matrix import Floats, Matrix
 from clsc.study.breakdown import breakdown
-from clsc.study.hedge.network import hedged_network
+from clsc.study.hedge.network import SCENARIO, hedged_network
 from clsc.study.network.read import read_network
 from clsc.study.network.types import Network
 from clsc.study.plain import Table
@@ -24,8 +24,6 @@ from clsc.study.result import Quantity
 from clsc.study.rounding import tidy
 from clsc.study.shortages import shortages
 from clsc.study.tables import OWN_COLUMNS, Tables, distinct
-
-SCENARIO = "scenario"
 
 
 def with_scenario_keys(model: Model, design: Collection[str]) -> Model:
@@ -64,11 +62,9 @@ class ScenarioTables:
             quantity = Quantity(scalar.name, "", f"expected value of {scalar.description or scalar.name}")
             tables.components.append(_added(tables.front, quantity, [means[n] for n in tables.front.column("point")]))
         for goal in others:
-            name, maximize, description = goal.objective.name, goal.objective.maximize, goal.objective.description
-            values = [
-                goal.value(each[:, goal.of], problem.probabilities) * (-1 if maximize else 1) for each in self._outcomes
-            ]
-            tables.others.append(_added(tables.front, Quantity(name, "", description, maximize), values))
+            own, sign = goal.objective, -1 if goal.objective.maximize else 1
+            values = [goal.value(each[:, goal.of], problem.probabilities) * sign for each in self._outcomes]
+            tables.others.append(_added(tables.front, Quantity(own.name, "", own.description, own.maximize), values))
 
         names, start = [problem.matrices[0].objectives[k].name for k in objectives], ["point", SCENARIO, "probability"]
         tables.extras["scenarios"] = table = Table([*start, *distinct(names, start)], [])
@@ -100,7 +96,7 @@ class ScenarioTables:
         def read(matrix: Matrix, points: list[Point]) -> Network:
             return read_network(self._model, instance, matrix, self._problem.design, points, notes)
 
-        return hedged_network(self._problem, self._parts, read, SCENARIO)
+        return hedged_network(self._problem, self._parts, read)
 
 
 def _added(front: Table, quantity: Quantity, values: Sequence[float]) -> Quantity:

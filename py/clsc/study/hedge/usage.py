@@ -25,14 +25,13 @@ def at_their_best(problem: TwoStage, front: Front, may_improve: bool, singles: S
     """The front with these flows, and why any are lacking. Not `may_improve` if --bound forbids a good outcome."""
     points = list(dict.fromkeys(found.point for found in (*front.points, *front.payoff) if found))
     width = problem.variables[-1].span.stop + len(problem.goals) * (1 + len(problem.names))
-    order = list(dict.fromkeys(goal.of for goal in problem.goals))
-    all_count = all(goal.risk.is_mean for goal in problem.goals)
+    order = problem.objectives
     tasks: dict[tuple, Task] = {}
     wanted: dict[Point, dict[int, tuple]] = {point: {} for point in points}
     for point in points if may_improve else ():
         solution = point.dense(width)
         design, limits = solution[problem.shared], _limits(problem, problem.outcomes(solution), order)
-        for number in np.flatnonzero((problem.probabilities < SLIGHT) | (not all_count)).tolist():
+        for number in np.flatnonzero((problem.probabilities < SLIGHT) | (not problem.only_means)).tolist():
             key = wanted[point][number] = number, design.tobytes(), (upper := tuple(limits[number].tolist()))
             tasks[key] = Task(problem.matrices[number], problem.design_columns[number], order, design, upper)
     solved = dict(zip(tasks, singles.solutions("Each scenario's best use", list(tasks.values())), strict=True))

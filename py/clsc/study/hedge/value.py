@@ -35,8 +35,8 @@ def value_tables(hedging: Hedging) -> dict[str, Table]:
     for k in hedging.objectives:
         name, sign = problem.matrices[0].objectives[k].name, problem.signs[k]
         design, hedged = _hedged(hedging, k)
-        foresight, (average_design, why) = hedging.own_optima(k), _average_design(hedging, mean, k)
-        average = [] if average_design is None else _used(hedging, average_design, k)
+        foresight, (average_design, why) = hedging.each_alone(k), _average_design(hedging, mean, k)
+        average = [] if average_design is None else hedging.each_alone(k, average_design)
         notes = [
             why,
             _failures(problem.names, average, "The average design"),
@@ -50,10 +50,8 @@ def value_tables(hedging: Hedging) -> dict[str, Table]:
         gains[np.abs(gains) <= NOISE * np.abs(hedged).max()] = 0.0
         numbers = _cells(sign * means) + [_difference(gain, means[0]) for gain in gains.tolist()]
         value.rows.append([name, *numbers, " ".join(filter(None, notes)) or None])
-        columns = zip(
-            problem.names, shown(problem.probabilities), *(_cells(sign * plan) for plan in plans), strict=True
-        )
-        outcomes.rows.extend([name, *row] for row in columns)
+        columns = problem.names, shown(problem.probabilities), *(_cells(sign * plan) for plan in plans)
+        outcomes.rows.extend([name, *row] for row in zip(*columns, strict=True))
         sites.rows.extend([name, *row] for row in _sites(hedging, foresight, design, average_design))
     return {"value": value, "outcomes": outcomes, "sites": sites}
 
@@ -63,16 +61,11 @@ def _hedged(hedging: Hedging, k: int) -> tuple[Floats, Floats]:
     problem, rows = hedging.two_stage, zip(hedging.chosen, hedging.front.payoff, strict=True)
     points: list[Point] = [found.point for goal, found in rows if found and goal.of == k]
     point = min(points, key=lambda point: problem.probabilities @ hedging.outcomes(point)[:, k])
-    design = point.dense(len(hedging.layout.integer))[problem.shared]
+    design = hedging.design_of(point)
     # The flows of the easy scenarios have gone to the first objective.
-    if k != hedging.objectives[0] and not all(goal.risk.is_mean for goal in problem.goals):
-        return design, _values(_used(hedging, design, k))
+    if k != hedging.objectives[0] and not problem.only_means:
+        return design, _values(hedging.each_alone(k, design))
     return design, hedging.outcomes(point)[:, k]
-
-
-def _used(hedging: Hedging, design: Floats, k: int) -> list[Solved]:
-    tasks = [Task(*own, [k], design) for own in zip(hedging.free, hedging.two_stage.design_columns, strict=True)]
-    return hedging.singles.values("Trying a design", (k, design.tolist()), tasks)
 
 
 def _mean_future(hedging: Hedging) -> Future | str:
@@ -126,7 +119,6 @@ def _sites(hedging: Hedging, foresight: list[Solved], hedged: Floats, average: F
     for slot in np.flatnonzero(layout.binary[problem.shared]).tolist():
         opened, site = designs[:, slot] > 0.5, entry_name(*locate(layout.variables, problem.shared[slot]))
         share = tidy(float(problem.probabilities @ opened))
-        rows.append(
-            [site, int(opened.sum()), share, round(hedged[slot]), None if average is None else round(average[slot])]
-        )
+        on_average = None if average is None else round(average[slot])
+        rows.append([site, int(opened.sum()), share, round(hedged[slot]), on_average])
     return rows

@@ -20,7 +20,7 @@ def obstacle(problem: TwoStage) -> str:
     for matrix, design in zip(problem.matrices, problem.design_columns, strict=True):
         if matrix.integer.sum() > matrix.integer[design].sum():
             return "there are integer variables outside the design"
-    if len({goal.of for goal in problem.goals}) > 1 and not all(goal.risk.is_mean for goal in problem.goals):
+    if len(problem.objectives) > 1 and not problem.only_means:
         return "several of the model's objectives can be decomposed only under --risk expected"
     return ""
 
@@ -43,7 +43,10 @@ class BendersEngine:
         self.troubles: list[str] = []  # why each request that went to the extensive form did
 
     def solve(self, request: Request, stop: Stop = None) -> Answer:
-        search = Search(self._master, self._uses, self._on_master(request), self._problem.design_is_integer, stop)
+        more = len(self._limits) - len(request.weights)
+        weights, upper = request.weights + (0.0,) * more, tuple(map(min, request.upper + (inf,) * more, self._limits))
+        on_all_goals = replace(request, weights=weights, upper=upper, nodes=None)  # a master is solved to its end
+        search = Search(self._master, self._uses, on_all_goals, self._problem.shared, stop)
         try:
             with suppress(OutOfTimeError):
                 search.run(None if request.start is None else request.start[self._problem.shared], Pace())
@@ -55,19 +58,6 @@ class BendersEngine:
                 return self._whole.solve(replace(request, start=start, time_limit=search.seconds_left), stop)
         answer = search.answer()
         return replace(answer, objectives=answer.objectives[: len(request.weights)])
-
-    def _on_master(self, request: Request) -> Request:
-        slots = {column: slot for slot, column in enumerate(self._problem.shared.tolist())}
-        more = len(self._limits) - len(request.weights)
-        return Request(
-            weights=request.weights + (0.0,) * more,
-            upper=tuple(map(min, request.upper + (inf,) * more, self._limits)),
-            fixed={slots[column]: value for column, value in request.fixed.items()},
-            excluded=tuple(tuple(slots[column] for column in design) for design in request.excluded),
-            cutoff=request.cutoff,
-            gap=request.gap,
-            time_limit=request.time_limit,
-        )
 
     def close(self) -> None:
         if self._whole:

@@ -27,7 +27,7 @@ class Master:
     def __init__(
         self, recourses: Sequence[Recourse], integer: Flags, goals: int, solver: str, options: Mapping[str, str]
     ) -> None:
-        self._integer, self._goals, self._solver, self._options = integer, goals, solver, options
+        self.integer, self._goals, self._solver, self._options = integer, goals, solver, options
         self.lower = np.max([each.prepared.lower[each.design] for each in recourses], axis=0)
         self.upper = np.min([each.prepared.upper[each.design] for each in recourses], axis=0)
         self._sizes = np.max([each.prepared.sizes[each.design] for each in recourses], axis=0)
@@ -52,7 +52,7 @@ class Master:
     def meet(self, design: Floats, terms: Floats) -> None:
         """Learn the sizes of the columns from a solution. Guessed from the cuts, they can be far out."""
         self.feasible = design
-        sizes = np.append(np.abs(design) * ~self._integer, terms)
+        sizes = np.append(np.abs(design) * ~self.integer, terms)
         self._met = np.where(sizes > 1e-6 * self._met, sizes, self._met)
 
     def forget_old_cuts(self) -> None:
@@ -75,7 +75,7 @@ class Master:
             matrix = replace(matrix, col_lower=lower, col_upper=upper, integer=np.zeros_like(matrix.integer))
             request = replace(request, fixed={}, excluded=())
         # A mixture may pass a limit by rounding error. A continuous design would use up all of that.
-        give = AT_LIMIT * self._met[len(self._integer) :] * (4 if self._integer.all() else 1 / 4)
+        give = AT_LIMIT * self._met[len(self.integer) :] * (4 if self.integer.all() else 1 / 4)
         request = replace(request, upper=tuple((request.upper + give).tolist()))
         if not self.has_floor:
             request = replace(request, weights=(1.0,) * self._goals, upper=(inf,) * self._goals)
@@ -87,7 +87,7 @@ class Master:
         return answer if self.has_floor and (checked or not prepared.risky) else replace(answer, bound=-inf)
 
     def _matrix(self, reach: float) -> Matrix:
-        count, free = len(self._integer), np.full(self._goals, inf)
+        count, free = len(self.integer), np.full(self._goals, inf)
         cuts = np.reshape([*self._lasting.values(), *self._recent.values()], (-1, 1 + count + self._goals))
         rows = Constraints.at_most(cuts[:, 1:], -cuts[:, 0])
         middle = np.clip(0.0, self.lower, self.upper)
@@ -103,7 +103,7 @@ class Master:
         return Matrix(
             col_lower=np.append(lower, -free),
             col_upper=np.append(upper, free),
-            integer=np.append(self._integer, np.zeros(len(free), bool)),
+            integer=np.append(self.integer, np.zeros(len(free), bool)),
             row_lower=rows.lower,
             row_upper=rows.upper,
             start=rows.start,

@@ -186,11 +186,9 @@ class Subproblems:
         solution = np.clip(np.where(np.abs(flows) <= AT_BOUND, 0.0, flows) * scaled.column_scale, lower, upper)
         gap = cost @ solution + constant - cut[0] - cut[1:] @ design
         proven = gap <= PRECISION * (np.abs(cost) @ np.abs(solution) + abs(constant))
-        return (
-            recourse.fit(solution, cut)
-            if proven and recourse.holds(solution, prepared.rows, 0, ROW_PRECISION)
-            else None
-        )
+        if not proven or not recourse.holds(solution, prepared.rows, 0, ROW_PRECISION):
+            return None
+        return recourse.fit(solution, cut)
 
     def _load(self, recourse: Recourse, cost: Floats, lower: Floats, upper: Floats) -> float:
         """Put in this scenario with the design moved to the rows' limits, and say what a unit of its cost is worth."""

@@ -15,7 +15,7 @@ import numpy as np
 from clsc.engines.interface import Answer, Request, Status, Stop
 from clsc.engines.two_stage.benders.master import Master
 from clsc.engines.two_stage.benders.uses import OutOfTimeError, StuckError
-from clsc.model.matrix import Flags, Floats
+from clsc.model.matrix import Floats, Ints
 
 PRECISION = 1e-10  # as a share of the objective's terms
 MOST_RELAXED_ROUNDS = 150
@@ -38,15 +38,21 @@ class Valuer(Protocol):
 
 
 class Search:
-    """One request, in the master's terms."""
+    """One request. `columns` are those that the design has there."""
 
-    def __init__(self, master: Master, uses: Valuer, request: Request, integer: Flags, stop: Stop) -> None:
+    def __init__(self, master: Master, uses: Valuer, request: Request, columns: Ints, stop: Stop) -> None:
+        slots = {column: slot for slot, column in enumerate(columns.tolist())}
+        request = replace(
+            request,
+            fixed={slots[column]: value for column, value in request.fixed.items()},
+            excluded=tuple(tuple(slots[column] for column in design) for design in request.excluded),
+            start=None,
+        )
         self._master, self._uses, self._request, self._stop = master, uses, request, stop
         self._deadline = time.monotonic() + request.time_limit
         self._weights, self._upper = np.array(request.weights), np.array(request.upper)
-        self._integer = integer
         self._excluded, self._tried = list(request.excluded), set[bytes]()
-        self._binary = bool(np.all(integer & (master.lower >= 0) & (master.upper <= 1)))
+        self._binary = bool(np.all(master.integer & (master.lower >= 0) & (master.upper <= 1)))
         self.best: Answer | None = None
         self._value, self._target, self._bound, self._proven = inf, request.cutoff, -inf, False
         uses.tolls = 0 * uses.tolls
@@ -71,7 +77,7 @@ class Search:
 
     def run(self, start: Floats | None, pace: Pace) -> None:
         master, fixed = self._master, self._request.fixed
-        if len(fixed) == len(self._integer):
+        if len(fixed) == len(master.integer):
             design = np.array([fixed[slot] for slot in range(len(fixed))], dtype=float)
             if np.all((master.lower <= design) & (design <= master.upper)):
                 self._try(design)
@@ -79,7 +85,7 @@ class Search:
             return
         if start is not None:
             self._try(start)
-        relaxed = len(fixed) == self._integer.sum()  # nothing is left to relax
+        relaxed = len(fixed) == master.integer.sum()  # nothing is left to relax
         for number in range(pace.rounds):
             if master.has_floor and not relaxed and number >= pace.rounds_before_relaxing:
                 relaxed = True
@@ -119,8 +125,8 @@ class Search:
 
     def _try(self, solution: Floats) -> bool:
         """Find what this design is worth, unless that is known."""
-        design = np.clip(solution[: len(self._integer)], self._master.lower, self._master.upper)
-        design = np.where(self._integer, np.round(design), design) + 0.0
+        design = np.clip(solution[: len(self._master.integer)], self._master.lower, self._master.upper)
+        design = np.where(self._master.integer, np.round(design), design) + 0.0
         if design.tobytes() in self._tried:
             return False
         self._tried.add(design.tobytes())
@@ -135,7 +141,7 @@ class Search:
         return True
 
     def _cut_relaxation(self, gap: float) -> None:
-        count, tolls = len(self._integer), self._uses.tolls
+        count, tolls = len(self._master.integer), self._uses.tolls
         inner = np.where(np.isfinite(self._master.upper), self._master.upper, np.nan)
         least, before, stalls = inf, -inf, 0
         for _ in range(MOST_RELAXED_ROUNDS):

@@ -55,20 +55,13 @@ class Decomposition:
 
     def search(self, request: Request, best: Answer | None, deadline: float, stop: Stop) -> Answer:
         self._request, self._deadline, self._stop = request, deadline, stop
-        slots = {column: slot for slot, column in enumerate(self._design.tolist())}
         if not self._requests:
             for columns, values, least in cover_rows(self._prepared, deadline, stop):
-                cut = np.append(least, np.zeros(len(slots)))
+                cut = np.append(least, np.zeros(len(self._design)))
                 cut[1 + np.searchsorted(self._design, columns)] = -values
                 self._master.add(cut)
-        on_master = replace(
-            request,
-            fixed={slots[column]: at for column, at in request.fixed.items()},
-            excluded=tuple(tuple(slots[column] for column in design) for design in request.excluded),
-            start=None,
-            time_limit=deadline - time.monotonic(),
-        )
-        search = Search(self._master, self, on_master, np.ones(len(slots), bool), stop)
+        timed = replace(request, time_limit=deadline - time.monotonic())
+        search = Search(self._master, self, timed, self._design, stop)
         self._requests += 1
         with suppress(OutOfTimeError, StuckError):
             self._start = start = None if best is None or best.solution is None else best.solution[self._design]

@@ -40,9 +40,8 @@ class Use(NamedTuple):
 class Uses:
     def __init__(self, problem: TwoStage, master: Master, ask: Ask, width: int) -> None:
         self._problem, self._master, self._ask, self._width = problem, master, ask, width
-        objectives = list(dict.fromkeys(goal.of for goal in problem.goals))
-        self._of = [objectives.index(goal.of) for goal in problem.goals]
-        self._one_objective = len(objectives) == 1  # then the best flows are the same at any prices
+        self._of = [problem.objectives.index(goal.of) for goal in problem.goals]
+        self._one_objective = len(problem.objectives) == 1  # then the best flows are the same at any prices
         self._known: dict[bytes, dict[bytes, Use] | None] = {}  # by design and prices; None if it fails a scenario
         self.tolls = np.zeros(len(self._of))  # the prices of the limits at the last design, a good guess for the next
 
@@ -52,10 +51,9 @@ class Uses:
         if (fits := self._fits(design, prices, exact=False)) is None:
             return np.inf
         cuts = self._cuts(design, prices, fits)
-        for cut in cuts:
-            self._master.add(*cut)
+        self._add(cuts)
         values = np.array([cut[0] + cut[1:] @ design for cut, _ in cuts])
-        return float(weights @ values if self._one_objective else values[0] * self._size(prices))
+        return float(weights @ values if self._one_objective else values[0] * prices.max())
 
     def best(self, design: Floats, weights: Floats, upper: Floats, target: float) -> tuple[Answer, float] | None:
         """The design's best solution and its weighted terms, unless it has none within the limits or below `target`."""
@@ -68,7 +66,7 @@ class Uses:
         limits = np.where(np.isfinite(upper), upper, 0.0)
         for _ in range(MOST_PRICES):
             asked = queue.pop() if queue else prices
-            label = b"" if self._one_objective else (asked / self._size(asked)).tobytes()
+            label = b"" if self._one_objective else (asked / asked.max()).tobytes()
             if (use := uses.get(label)) is None:
                 if (fits := self._fits(design, asked, exact=True)) is None:
                     self._known[key] = None
@@ -108,12 +106,8 @@ class Uses:
         for cut in cuts:
             self._master.add(*cut)
 
-    @staticmethod
-    def _size(prices: Floats) -> float:
-        return float(prices.max())
-
     def _fits(self, design: Floats, prices: Floats, exact: bool) -> list[Fit] | None:
-        weights = [1.0] if self._one_objective else np.bincount(self._of, prices / self._size(prices)).tolist()
+        weights = [1.0] if self._one_objective else np.bincount(self._of, prices / prices.max()).tolist()
         fits = self._ask(Question(design, tuple(weights), exact))
         if len(fits) < len(self._problem.names):
             raise OutOfTimeError
@@ -131,7 +125,7 @@ class Uses:
         """A measure is the largest of some weighted sums of the outcomes, so such a sum of their cuts is under it."""
         problem, cuts = self._problem, np.array([fit.cut for fit in fits])
         if not self._one_objective:
-            return [(_summed(problem.probabilities, cuts), prices / self._size(prices))]
+            return [(_summed(problem.probabilities, cuts), prices / prices.max())]
         found = []
         for goal, own in zip(problem.goals, np.eye(len(prices)), strict=True):
             weights = goal.weights(cuts[:, 0] + cuts[:, 1:] @ design, problem.probabilities)
