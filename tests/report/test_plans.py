@@ -5,6 +5,8 @@ is 4 a period dearer than A. A unit emits 5 through A and 1 through B, and a uni
 The cheapest plan is A, small and then large: cost 25, co2 90. The same at B costs 33 and emits 18.
 """
 
+import shutil
+
 import pytest
 from openpyxl import load_workbook
 
@@ -78,6 +80,46 @@ def test_two_plans_are_compared_in_their_data_objectives_sites_and_flows(runs, t
     assert ("all of x", "18", "18.75", "+0.75", "+4.2%") in tables["Largest changes in flow"].texts()
     print_result(comparison)
     assert "error" not in capsys.readouterr().out.lower().replace(str(tmp_path).lower(), "")
+
+
+def sites_compared(*folders):
+    return next(part for part in report_of(clsc.compare(*folders)).parts(full=False) if part.title == "Sites").texts()
+
+
+def test_a_run_without_a_network_names_its_sites_as_the_other_does(runs, tmp_path):
+    old, new = shutil.copytree(runs[1]["cheap"].folder, tmp_path / "old"), runs[1]["more"].folder
+    (old / "network.json").unlink()  # version 0.1.0 wrote none
+    assert sites_compared(old, new) == [("differs", "y", "A", "S L", "L")]
+    assert "It changes y[A] (L → S in period 1, L from 2)." in lead(clsc.compare(new, old))["old"]
+
+
+def test_plans_of_models_with_other_sites_are_compared(runs, write):
+    clsc.run(write("z.mod", MODEL.replace("var y", "var z").replace("y[", "z[")), objectives="cost", out="z")
+    assert sorted(sites_compared(runs[1]["cheap"].folder, "z")) == [
+        ("differs", "y", "A", "S L", ""),
+        ("differs", "z", "A", "", "S L"),
+    ]
+
+
+def test_a_shorter_horizon_shows_in_the_sites_whichever_run_is_first(runs, write):
+    # With a need of 12 in each of three periods, A is large throughout, as it is in the two periods of `today`.
+    text = MODEL.replace("T := 1 2", "T := 1 2 3").replace("1 2 := D1 2 4 D2 4 8", "1 2 3 := D1 4 4 4 D2 8 8 8")
+    clsc.run(write("long.mod", text), objectives="cost", out="long")
+    assert sites_compared(runs[1]["today"].folder, "long") == [("differs", "y", "A", "L L ·", "L")]
+    assert "It changes y[A] (L → L in periods 1 to 2)." in lead(clsc.compare("long", runs[1]["today"].folder))["today"]
+
+
+def test_hedges_with_other_first_stages_are_other_problems(runs):
+    for name, first_stage in (("sites", ()), ("flows", "y,x")):
+        clsc.hedge(runs[0], vary="d*=0.5,1", objectives="cost", first_stage=first_stage, workers=1, out=name)
+    assert clsc.compare("sites", "flows").differences.to_numpy().tolist() == [["flows", "--first-stage", "none → y,x"]]
+
+
+def test_a_sweep_keeps_a_place_whose_name_has_a_comma(write):
+    # Half the need fits a small depot in both periods.
+    model = write("m.mod", MODEL.replace(":= A 0", ":= 'Paris, FR' 0"))
+    said = lead(clsc.sweep(model, vary="d*=0.5,1", objectives="cost", workers=1))["Design"]
+    assert said.endswith("In d*=0.5 it changes y[Paris, FR] (S in period 1, L from 2 → S).")
 
 
 def test_a_plan_is_measured_against_a_front(runs, tmp_path, visit):

@@ -1,6 +1,5 @@
 """Finished runs, side by side."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from clsc.errors import InputError
 from clsc.methods import indicators
 from clsc.model.matrix import Floats
-from clsc.study.design.source import point_of
+from clsc.study.design.source import point_of, split_point
 from clsc.study.differences import differences
 from clsc.study.frames import load
 from clsc.study.result import Comparison, Quantity, Result, SweepResult
@@ -20,10 +19,9 @@ SLACK = 1e-9  # a share of an objective's size, within which a point is no worse
 
 
 def compare_runs(named: list[Path]) -> Comparison:
-    """`RUN:3` stands for one point of a run."""
     if not named:
         raise InputError("Name the run folders to compare.")
-    folders, numbers = zip(*map(_split, named), strict=True)
+    folders, numbers = zip(*map(split_point, named), strict=True)
     names = [folder.resolve().name + ("" if n is None else f":{n}") for folder, n in zip(folders, numbers, strict=True)]
     labels = [name if names.count(name) == 1 else str(path) for name, path in zip(names, named, strict=True)]
     if len({(folder.resolve(), number) for folder, number in zip(folders, numbers, strict=True)}) < len(named):
@@ -46,11 +44,6 @@ def compare_runs(named: list[Path]) -> Comparison:
     comparison.differences = pd.DataFrame(rows, columns=["run", "what", "change"])
     comparison.gains = _gains(comparison)
     return comparison
-
-
-def _split(path: Path) -> tuple[Path, int | None]:
-    found = None if path.exists() else re.fullmatch(r"(.+):(\d+)", str(path))
-    return (Path(found[1]), int(found[2])) if found else (path, None)
 
 
 def _front(result: Result, objectives: list[Quantity], only: int | None) -> pd.DataFrame:
@@ -138,18 +131,20 @@ def _load(folder: Path) -> Result:
     return result
 
 
+def _aims(quantities: list[Quantity]) -> set[tuple[str, bool]]:
+    return {(quantity.name, quantity.maximize) for quantity in quantities}
+
+
 def _shared_objectives(results: dict[str, Result], with_others: bool) -> list[Quantity]:
     """Those of the run with the most. A run with one objective is a plan, which need only report the others."""
     widest, *rest = sorted(results.values(), key=lambda result: -len(result.summary.objectives))
     objectives = list(widest.summary.objectives)
     if len(objectives) == 1 and with_others:
-        known = [{(q.name, q.maximize) for q in (*run.summary.objectives, *run.summary.others)} for run in rest]
+        known = [_aims(run.summary.objectives + run.summary.others) for run in rest]
         objectives += [q for q in widest.summary.others if all((q.name, q.maximize) in own for own in known)]
-    wanted = {(quantity.name, quantity.maximize) for quantity in objectives}
+    wanted = _aims(objectives)
     for result in rest:
-        own, others = (
-            {(q.name, q.maximize) for q in some} for some in (result.summary.objectives, result.summary.others)
-        )
+        own, others = _aims(result.summary.objectives), _aims(result.summary.others)
         if own != wanted and not (len(own) == 1 and wanted <= own | others):
             first, other = (", ".join(f"{'max' if m else 'min'} {n}" for n, m in sorted(d)) for d in (wanted, own))
             raise InputError(
@@ -164,11 +159,9 @@ def _anova(runs: pd.DataFrame) -> pd.DataFrame:
     if len(sizes) < 2 or sizes.min() < 2:
         return pd.DataFrame(columns=ANOVA_COLUMNS)
     measures = ["hypervolume", *(name for name in runs.columns if name.startswith("pre_")), "seconds"]
+    groups = [group for _, group in runs.groupby("method")]
     rows = [
-        {
-            "measure": measure,
-            **indicators.anova([group[measure].to_numpy(float) for _, group in runs.groupby("method")]),
-        }
+        {"measure": measure, **indicators.anova([group[measure].to_numpy(float) for group in groups])}
         for measure in measures
         if runs[measure].notna().all()
     ]

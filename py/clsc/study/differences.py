@@ -9,11 +9,12 @@ from typing import Any
 
 from clsc.algebra.query import evaluate
 from clsc.errors import InputError
-from clsc.instance import Instance, load_instance
-from clsc.model import Key, Model, read_model
+from clsc.instance import Instance
+from clsc.model import Key, Model
 from clsc.model.tokens import Source
 from clsc.model.words import counted, entry, shown, some
 from clsc.study.folder import read_record
+from clsc.study.frames import load_inputs
 from clsc.study.result import Summary
 
 HELD = {"fix": "--fix", "bounds": "--bound", "design": "--design"}
@@ -28,8 +29,9 @@ def differences(first: Path, second: Path) -> list[Difference]:
     found: list[Difference] = []
     if list(old["inputs"].values()) != list(new["inputs"].values()):
         try:
-            (model, data), (other_model, other_data) = _inputs(first, old), _inputs(second, new)
-            found += [*_of_models(model, other_model), *_of_data(model, data, other_model, other_data)]
+            (model, data), (other_model, other_data) = load_inputs(first), load_inputs(second)
+            found += _of_names("model", _statements(model), _statements(other_model))
+            found += _of_data(model, data, other_model, other_data)
         except (InputError, KeyError):
             found.append(("inputs", "the model or the data differ, and inputs/ cannot be read to say how"))
         read = {"data.dat", "design.json", old.get("model_file"), new.get("model_file")}
@@ -37,12 +39,11 @@ def differences(first: Path, second: Path) -> list[Difference]:
         found += [(name, "differs") for name in others if old["inputs"].get(name) != new["inputs"].get(name)]
     if _measure(before) != _measure(after):
         found.append(("objectives", f"{_measure(before)} → {_measure(after)}"))
-    for option, flag in HELD.items():
+    hedged = old["kind"] == new["kind"] == "hedge"  # in a run, the first stage only names the design
+    for option, flag in (HELD | ({"first_stage": "--first-stage"} if hedged else {})).items():
         was, now = (summary.options.get(option) or [] for summary in (before, after))
-        same = (
-            old["inputs"].get("design.json") == new["inputs"].get("design.json") if option == "design" else was == now
-        )
-        if not same:
+        held_alike = old["inputs"].get("design.json") == new["inputs"].get("design.json")
+        if not (held_alike if option == "design" else was == now):
             was, now = (given if isinstance(given, str) else ", ".join(given) or "none" for given in (was, now))
             found.append((flag, f"{was} → {now}"))
     return found
@@ -55,17 +56,14 @@ def _measure(summary: Summary) -> str:
     return f"{', '.join(risks)} over {counted(summary.options['scenario_count'], 'scenario')}"
 
 
-def _inputs(folder: Path, record: dict[str, Any]) -> tuple[Model, Instance]:
-    model = read_model(folder / "inputs" / record["model_file"])
-    return model, load_instance(model, [folder / "inputs" / "data.dat"])
-
-
-def _of_models(first: Model, second: Model) -> Iterator[Difference]:
-    before, after = _statements(first), _statements(second)
-    changed = [name for name in before if before[name] != after.get(name, before[name])]
-    added, dropped = ([name for name in new if name not in old] for old, new in ((before, after), (after, before)))
-    if text := _listed({"changes": changed, "adds": added, "drops": dropped}):
-        yield "model", text
+def _of_names(what: str, before: dict[str, Any], after: dict[str, Any]) -> Iterator[Difference]:
+    groups = {
+        "changes": [name for name in before if before[name] != after.get(name, before[name])],
+        "adds": [name for name in after if name not in before],
+        "drops": [name for name in before if name not in after],
+    }
+    if any(groups.values()):
+        yield what, "; ".join(f"{verb} {some(names)}" for verb, names in groups.items() if names)
 
 
 def _statements(model: Model) -> dict[str, str]:
@@ -77,16 +75,9 @@ def _statements(model: Model) -> dict[str, str]:
     return statements
 
 
-def _listed(groups: dict[str, list[str]]) -> str:
-    return "; ".join(f"{verb} {some(names)}" for verb, names in groups.items() if names)
-
-
 def _of_data(model: Model, data: Instance, other_model: Model, other: Instance) -> Iterator[Difference]:
     for name in (name for name in model.sets if name in other_model.sets):
-        before, after = (_members(instance, name) for instance in (data, other))
-        added, dropped = ([m for m in new if m not in old] for old, new in ((before, after), (after, before)))
-        if text := _listed({"adds": added, "drops": dropped}):
-            yield name, text
+        yield from _of_names(name, _members(data, name), _members(other, name))
     for name in (name for name in model.params if name in other_model.params):
         if (data.params.get(name), data.defaults.get(name)) != (other.params.get(name), other.defaults.get(name)):
             yield from _of_values(name, _values(model, data, name), _values(other_model, other, name))

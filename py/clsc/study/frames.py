@@ -7,7 +7,8 @@ from pathlib import Path
 
 from clsc.errors import InputError
 from clsc.files import as_argument, csv_cell, unguard_text
-from clsc.model import Member
+from clsc.instance import Instance, load_instance
+from clsc.model import Member, Model, read_model
 from clsc.study.explain.result import TABLES, TEXTS, Explanation
 from clsc.study.folder import EXTRAS, OUTCOME, describe, read_record, solution_files
 from clsc.study.network.types import Network
@@ -33,6 +34,11 @@ def load(folder: Path) -> Result | SweepResult | Explanation:
         return SweepResult(summary, table, varied, designs, folder, read_extras(folder, varied))
     result = with_solutions(summary, _read(folder / "front.csv"), folder)
     return HedgeResult.of(result) if record["kind"] == "hedge" else result
+
+
+def load_inputs(folder: Path) -> tuple[Model, Instance]:
+    model = read_model(folder / "inputs" / read_record(folder)[1]["model_file"])
+    return model, load_instance(model, [folder / "inputs" / "data.dat"])
 
 
 def load_scenario(folder: Path) -> Result:

@@ -23,6 +23,9 @@ class Table(NamedTuple):
         place = self.header.index(heading)
         return [row[place] for row in self.rows]
 
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.header, row, strict=True)) for row in self.rows]
+
     def take(self, rows: Iterable[int]) -> Table:
         return Table(self.header, [self.rows[row] for row in rows])
 

@@ -35,6 +35,10 @@ def range_ends(low: float, high: float) -> tuple[float, float]:
     return tidy(low, more), tidy(high, more)
 
 
+def range_in_words(low: str, high: str) -> str:
+    return f"at most {high}" if low == "-inf" else f"at least {low}" if high == "inf" else f"from {low} to {high}"
+
+
 def objective_values(front: Rows, attained: Sequence[bool], payoff: Rows, discrete: Sequence[bool]) -> Floats:
     """The minimised values of the front's rows and then the payoff table's, rounded alike.
 

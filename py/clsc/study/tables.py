@@ -15,7 +15,7 @@ from clsc.model.matrix import entry_name, locate
 from clsc.study.network.types import Network
 from clsc.study.plain import Table
 from clsc.study.result import Quantity, Variable
-from clsc.study.rounding import objective_values, range_ends, tidy
+from clsc.study.rounding import objective_values, range_ends, range_in_words, tidy
 
 FRONT_COLUMNS = ("status", "gap", "design", "utility", "recommended")
 SEGMENT_COLUMNS = ("joins_next", "attained")
@@ -141,10 +141,6 @@ def in_words(missing: Missing, layout: Layout) -> str:
         objective = layout.objectives[k]
         low, high = (-high, -low) if objective.maximize else (low, high)
         ends = [f"{value + 0.0:,}".removesuffix(".0") for value in range_ends(low, high)]
-        if low > -inf and high < inf:
-            parts.append(f"{objective.name} from {ends[0]} to {ends[1]}")
-        elif low > -inf or high < inf:
-            parts.append(
-                f"{objective.name} at least {ends[0]}" if low > -inf else f"{objective.name} at most {ends[1]}"
-            )
+        if low > -inf or high < inf:
+            parts.append(f"{objective.name} {range_in_words(*ends)}")
     return f"{missing.what or ' with '.join(parts) or 'the whole front'}: {missing.reason}"

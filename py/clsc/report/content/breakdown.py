@@ -8,7 +8,7 @@ from clsc.model.words import some
 from clsc.report.content.charts import Chart, bar_chart
 from clsc.report.content.labels import caption, meaning, unit
 from clsc.report.content.numbers import Numbers, fit
-from clsc.report.content.tables import Column, Table, label
+from clsc.report.content.tables import Column, Table, label, rows_by
 from clsc.report.content.wording import amount, difference, percent, relative
 from clsc.study.result import Quantity, Result
 from clsc.study.shortages import NAMED
@@ -50,10 +50,9 @@ def comments(result: Result) -> dict[str, str]:
     """Each variable's comment or, failing that, its part in the network."""
     network = result.network
     parts = {name: f"sites of {kind.stage}" for kind in network.sites for name in kind.variables}
-    for flow in (
-        flow for flow in network.flows if flow.directed and None not in (flow.origin.key, flow.destination.key)
-    ):
-        parts[flow.variable] = f"from {flow.origin.stage} to {flow.destination.stage}"
+    for flow in network.flows:
+        if flow.directed and None not in (flow.origin.key, flow.destination.key):
+            parts[flow.variable] = f"from {flow.origin.stage} to {flow.destination.stage}"
     return {one.name: meaning(one.description) or parts.get(one.name, "") for one in result.summary.variables}
 
 
@@ -81,29 +80,25 @@ def breakdown_table(
     objectives: list[Quantity], about: Mapping[str, str], plans: Mapping[str, Terms], totals: Mapping[str, list[float]]
 ) -> Table:
     """Each objective and its terms in these plans, with each one's change from the first."""
-    rows: list[tuple[str, str]] = []
+    rows: list[tuple[str, str, str]] = []
     values: list[list[float | None]] = []
+    heads = set()
     for k, objective in enumerate(objectives):
-        rows.append((objective.name, "total"))
+        heads.add(len(rows))
+        rows.append((objective.name, "total", meaning(objective.description)))
         values.append([totals[plan][k] for plan in plans])
         for name in term_names(objective.name, list(plans.values())):
-            rows.append((objective.name, name))
+            rows.append((objective.name, name, about.get(name, "")))
             values.append([term(terms, objective.name, name) for terms in plans.values()])
-    heads = {place for place, row in enumerate(rows) if place == 0 or row[0] != rows[place - 1][0]}
-    own = {objective.name: meaning(objective.description) for objective in objectives}
-    texts = [own[of] if place in heads else about.get(name, "") for place, (of, name) in enumerate(rows)]
-    columns = [Column("objective", [row[0] for row in rows]), Column("variable", [row[1] for row in rows])]
-    columns += side_by_side(list(plans), values, [row[0] for row in rows])
+    owners, names, texts = map(list, zip(*rows, strict=True))
+    columns = [Column("objective", owners), Column("variable", names), *side_by_side(list(plans), values, owners)]
     columns += [Column("description", texts)] * any(texts)
     return Table("Breakdown", columns, "What each variable adds to each objective.", muted=heads, keys=2)
 
 
 def side_by_side(plans: list[str], values: list[list[float | None]], groups: list[str]) -> list[Column]:
     """A column for each plan, and for its change from the first. The rows of a group share a format."""
-    grouped: dict[str, list[float | None]] = {}
-    for group, row in zip(groups, values, strict=True):
-        grouped.setdefault(group, []).extend(row)
-    fitting = {group: fit(own) for group, own in grouped.items()}
+    fitting = {group: fit(value for row in rows for value in values[row]) for group, rows in rows_by(groups).items()}
     formats: list[Numbers | None] = [fitting[group].apart(row, 1e-9) for group, row in zip(groups, values, strict=True)]
     signed: list[Numbers | None] = [Numbers(one.decimals, one.exponent, signed=True) for one in formats if one]
     columns = []

@@ -5,15 +5,13 @@ from itertools import pairwise
 
 from clsc.instance.scenarios.each import BASE
 from clsc.model.words import counted, some
-from clsc.report.content.charts import Chart, bar_chart
+from clsc.report.content.charts import MOST_BARS, Chart, bar_chart
 from clsc.report.content.choice import hops
 from clsc.report.content.labels import caption
 from clsc.report.content.scenarios import Scenarios
 from clsc.report.content.sensitivity import Axis
 from clsc.report.content.tables import Column, Table
 from clsc.report.content.wording import amount, best_plan, difference, more_or_less, percent, relative, trade
-
-MOST_BARS = 25
 
 
 def find_hops(scenarios: Scenarios, axes: list[Axis]) -> dict[int, int]:
@@ -34,45 +32,24 @@ def find_hops(scenarios: Scenarios, axes: list[Axis]) -> dict[int, int]:
     }
 
 
-def harm(scenarios: Scenarios) -> dict[int, tuple[float, ...]]:
-    """Per scenario that has a result and a base case, how much worse each objective's optimum is."""
-    columns = []
-    for objective, bests in zip(scenarios.objectives, scenarios.bests, strict=True):
-        changes = (difference(*pair) for pair in scenarios.against_base(bests))
-        columns.append([change and -change if objective.maximize else change for change in changes])
-    rows = enumerate(zip(*columns, strict=True))
-    return {place: tuple(each or 0.0 for each in row) for place, row in rows if row[0] is not None}
-
-
-def ranked(scenarios: Scenarios) -> tuple[list[int], list[int]]:
-    """The scenarios that cannot be served, and then the others from the most harmful down."""
-    status, harms = scenarios.at_optimum["status"].values, harm(scenarios)
-    served = [place for place, base in enumerate(scenarios.base_of) if base is not None and scenarios.plans[base]]
-    return [place for place in served if status[place] == "infeasible"], sorted(
-        harms, key=harms.__getitem__, reverse=True
-    )
-
-
 def ranking_table(scenarios: Scenarios, optima: Table) -> Table:
-    lost, rest = ranked(scenarios)
-    harms, ranks, first = harm(scenarios), dict.fromkeys(lost, 1), dict[tuple[float, ...], int]()
-    ranks |= {place: first.setdefault(harms[place], rank) for rank, place in enumerate(rest, len(lost) + 1)}
+    lost, harms = scenarios.lost, scenarios.harms
+    ranks, first = dict.fromkeys(lost, 1), dict[tuple[float, ...], int]()
+    ranks |= {place: first.setdefault(harms[place], rank) for rank, place in enumerate(harms, len(lost) + 1)}
     order = list(dict.fromkeys([*sorted(optima.muted), *ranks, *range(len(scenarios))]))
     table = optima.take(order)
+    table.columns.insert(0, Column("rank", list(map(ranks.get, order))))
     note = f"From the most harm to {scenarios.objectives[0].name} to the least. {optima.note}"
-    return replace(
-        table, title="Ranking", columns=[Column("rank", list(map(ranks.get, order))), *table.columns], note=note, keys=2
-    )
+    return replace(table, title="Ranking", note=note, keys=2)
 
 
 def ranking_charts(scenarios: Scenarios) -> list[Chart]:
-    charts, harms = [], harm(scenarios)
+    charts, harms = [], scenarios.harms
     for k, objective in enumerate(scenarios.objectives):
-        places = sorted((place for place in harms if harms[place][k]), key=lambda place: -harms[place][k])
-        shown, pairs = places[:MOST_BARS], scenarios.against_base(scenarios.bests[k])
-        if shown:
+        places = sorted((place for place in harms if harms[place][k]), key=lambda place: (-harms[place][k], place))
+        if shown := places[:MOST_BARS]:
             title = f"Change in {'the best ' * scenarios.several}{objective.name}"
-            bars = {"change": [difference(*pairs[place]) for place in shown]}
+            bars = {"change": [difference(*scenarios.pairs[k][place]) for place in shown]}
             names = [scenarios.names[place] for place in shown]
             charts.append(bar_chart(title, caption(objective.name, objective.description), names, bars))
             charts[-1].note = "Scenarios without a result, or without a change, are left out."
@@ -81,7 +58,7 @@ def ranking_charts(scenarios: Scenarios) -> list[Chart]:
 
 
 def lead(scenarios: Scenarios, hopped: dict[int, int]) -> list[tuple[str, str]]:
-    if not any(scenarios.plans):
+    if not scenarios.solved:
         return []
     lines = [("Base case", _base(scenarios))]
     lines += _worst(scenarios) if scenarios.each else []
@@ -108,11 +85,11 @@ def _base(scenarios: Scenarios) -> str:
 
 
 def _worst(scenarios: Scenarios) -> list[tuple[str, str]]:
-    (lost, rest), harms, names = ranked(scenarios), harm(scenarios), scenarios.names
-    pairs, first = scenarios.against_base(scenarios.bests[0]), scenarios.objectives[0]
-    hurt = [place for place in rest if harms[place][0] > 0]
+    lost, harms, names = scenarios.lost, scenarios.harms, scenarios.names
+    pairs, first = scenarios.pairs[0], scenarios.objectives[0]
+    hurt = [place for place in harms if harms[place][0] > 0]
     worst = [f"{names[p]} ({more_or_less(first, pairs[p][0] or 0, pairs[p][1] or 0)})" for p in hurt[:3]]
-    harmless = [names[place] for place in rest if not any(harms[place])]
+    harmless = [names[place] for place in harms if not any(harms[place])]
     return [
         ("Cannot be served", _listed([names[place] for place in lost])),
         ("Worst of the rest" if lost else "Worst", "; then ".join(worst)),
@@ -121,7 +98,7 @@ def _worst(scenarios: Scenarios) -> list[tuple[str, str]]:
 
 
 def _span(scenarios: Scenarios, k: int) -> tuple[str, str]:
-    objective, pairs = scenarios.objectives[k], scenarios.against_base(scenarios.bests[k])
+    objective, pairs = scenarios.objectives[k], scenarios.pairs[k]
     solved = {place: value for place, (value, _) in enumerate(pairs) if value is not None}
     name = f"Best {objective.name}" if scenarios.several else objective.name
     if len(solved) < 2 or (scenarios.each and k == 0):
@@ -139,7 +116,7 @@ def _span(scenarios: Scenarios, k: int) -> tuple[str, str]:
 
 
 def _designs(scenarios: Scenarios) -> str:
-    designs = {place: design for place, design in enumerate(scenarios.designs(scenarios.optimum)) if design is not None}
+    designs = {place: design for place, design in enumerate(scenarios.designs) if design is not None}
     if len(designs) < 2:
         return ""
     plan = best_plan(scenarios.objectives[0])
@@ -147,7 +124,7 @@ def _designs(scenarios: Scenarios) -> str:
     changed = [place for place in designs if designs[place] != designs[pairs[place] or 0]]
     if not changed:
         return f"{plan} has the same design in every scenario that has a result."
-    example = changed[0] if not scenarios.each else next((p for p in ranked(scenarios)[1] if p in changed), changed[0])
+    example = changed[0] if not scenarios.each else next((p for p in scenarios.harms if p in changed), changed[0])
     reference = pairs[example] or 0
     changes = scenarios.sites.changes(designs[reference], designs[example], brief=True)
     against = "the base case" if scenarios.base_of[example] == reference else scenarios.names[reference]

@@ -9,7 +9,7 @@ from typing import Any
 from clsc.report.content.front import Front
 from clsc.report.content.labels import caption, unit
 from clsc.report.content.numbers import Numbers, fit
-from clsc.report.content.tables import cells, rows_with, sense
+from clsc.report.content.tables import rows_by, rows_with, sense
 from clsc.study.plain import Table
 from clsc.study.result import Quantity
 
@@ -20,6 +20,7 @@ PALETTE = (
 )
 INK, GREY, ALARM = "#1B2330", "#7C8693", "#B42318"
 MOST_PAIRS = 10  # beyond five objectives, each is drawn against the first alone
+MOST_BARS = 25
 SOLID, THIN, DOTTED = "solid", "thin", "dotted"
 
 
@@ -80,8 +81,8 @@ class Plane:
     """A front's rows seen in two of its objectives."""
 
     def __init__(self, frame: Table, x: Quantity, y: Quantity, linked: bool = True) -> None:
-        self.x, self.y = cells(frame, x.column), cells(frame, y.column)
-        self.joins, self.attained = cells(frame, "joins_next"), cells(frame, "attained")
+        self.x, self.y = frame.column(x.column), frame.column(y.column)
+        self.joins, self.attained = frame.column("joins_next"), frame.column("attained")
         self.linked = linked  # whether the page knows these rows, and can describe and select them
 
     def series(self, name: str, rows: Sequence[int | None], colour: str, **style: Any) -> Series:
@@ -145,12 +146,8 @@ def bar_chart(title: str, measure: str, names: list[str], bars: dict[str, list[f
 
 def parallel_chart(front: Front) -> Chart:
     """Parallel coordinates: a line per point, through its score from worst to best on each objective."""
-    objectives = front.objectives
-    scores, ends = [], []
-    for column, rows in zip(front.columns, front.ends(), strict=True):
-        worst, best = column.take(rows).values
-        scores.append([(worst - value) / (worst - best) if worst != best else 1 for value in column.values])
-        ends.append(column.take(rows).texts())
+    objectives, scores = front.objectives, front.scores()
+    ends = [column.take(rows).texts() for column, rows in zip(front.columns, front.ends(), strict=True)]
 
     def lines(name: str, rows: list[int], shade: str, marker: str, legend: bool) -> Series:
         series = Series(name, [], [], shade, marker, THIN if marker == "dot" else SOLID, legend=legend)
@@ -168,9 +165,7 @@ def parallel_chart(front: Front) -> Chart:
 
 def _groups(designs: list[str]) -> list[tuple[str, list[int], str, bool]]:
     """The front's rows by colour: a name, the rows, the colour, and whether a legend can name them."""
-    groups: dict[str, list[int]] = {}
-    for row, shade in enumerate(design_colours(designs)):
-        groups.setdefault(shade, []).append(row)
+    groups = rows_by(design_colours(designs))
     named = len(set(designs)) == len(groups) and all(designs)
     return [(designs[rows[0]] if named else "front", rows, c, named or len(groups) == 1) for c, rows in groups.items()]
 

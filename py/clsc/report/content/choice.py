@@ -77,9 +77,8 @@ def rivals_table(front: Front) -> Table:
     changes = front.sites.change_columns((front.open[chosen], front.open[row]) for row in rows)
     note = f"The recommended point, and other designs within {CLOSE} of its utility, with what they do differently."
     note += f" These are the closest {MOST_RIVALS} of {len(close):,}." * (len(close) > MOST_RIVALS)
-    return replace(
-        table, title="Close rivals", columns=table.columns + [one for one in changes if any(one.values)], note=note
-    )
+    table.columns += [column for column in changes if any(column.values)]
+    return replace(table, title="Close rivals", note=note)
 
 
 def stretches(front: Front) -> list[Stretch]:
@@ -87,9 +86,7 @@ def stretches(front: Front) -> list[Stretch]:
     count, rows = len(front.objectives), np.array(front.reached(), int)
     if count < 2 or len(rows) < 2:
         return []
-    values = np.array([column.values for column in front.columns], float)
-    worst, best = (values[range(count), list(ends), None] for ends in zip(*front.ends(), strict=True))
-    scores = np.divide(worst - values, worst - best, out=np.ones_like(values), where=worst != best)[:, rows]
+    scores = np.array(front.scores(), float)[:, rows]
     found: list[Stretch] = []
     for k in range(1 if count == 2 else count):
         others = np.delete(np.array(front.result.summary.weights, float), k)

@@ -8,7 +8,7 @@ from clsc.report.content.charts import overlay_charts
 from clsc.report.content.numbers import NOISE, PERCENT, Numbers
 from clsc.report.content.plans import Plans
 from clsc.report.content.report import Gallery, Report
-from clsc.report.content.tables import Column, Table, cells, label, measured
+from clsc.report.content.tables import Column, Table, columns_of, label, measured
 from clsc.study.plain import plain
 from clsc.study.result import Comparison
 
@@ -43,9 +43,8 @@ class ComparisonReport(Report):
         fronts = Gallery("Fronts", overlay_charts(comparison.objectives, plain(comparison.fronts)))
         anova = _anova(comparison)
         if anova and not self.of_methods:
-            anova = anova.take(
-                [row for row, name in enumerate(anova["measure"].values) if name in ("hypervolume", "seconds")]
-            )
+            fair = ("hypervolume", "seconds")
+            anova = anova.take([row for row, name in enumerate(anova["measure"].values) if name in fair])
         tables = [self.runs, *(_coverage(comparison), anova) * self.measured]
         if full:
             tables = [replace(table, source="The terminal") for table in tables]
@@ -54,7 +53,7 @@ class ComparisonReport(Report):
         plans.mark(fronts.charts)
         # Plans alone are a few dots, which say less than their parts.
         galleries = [fronts] * (len(comparison.plans) < len(comparison.fronts))
-        return [*galleries, plans.differences, plans.gains(), plans.optima(), *plans.side_by_side(), *tables]
+        return [*galleries, plans.differences, plans.gains_table(), plans.optima(), *plans.side_by_side(), *tables]
 
     def printed(self) -> list[Table]:
         if self.of_methods:
@@ -68,10 +67,10 @@ def _errors(comparison: Comparison) -> dict[str, str]:
 
 
 def _runs(comparison: Comparison) -> Table:
-    errors = _errors(comparison)
+    errors, runs = _errors(comparison), plain(comparison.runs)
     columns = []
-    for heading in comparison.runs.columns:
-        values = cells(comparison.runs, heading)
+    for heading in runs.header:
+        values = runs.column(heading)
         if heading in errors:
             shares = [None if value is None else value / 100 for value in values]
             numbers = PERCENT.apart([*shares, 1], NOISE)  # their noise is a share of the objective, which is 1
@@ -81,10 +80,9 @@ def _runs(comparison: Comparison) -> Table:
         elif heading == "seconds":
             columns.append(Column(heading, values, Numbers(2)))
         else:
-            columns.append(
-                measured(heading, values, MEANINGS.get(heading, ""), NOISE if heading == "hypervolume" else inf)
-            )
-    partial = {row for row, status in enumerate(cells(comparison.runs, "status")) if status not in (None, "complete")}
+            noise = NOISE if heading == "hypervolume" else inf
+            columns.append(measured(heading, values, MEANINGS.get(heading, ""), noise))
+    partial = {row for row, status in enumerate(runs.column("status")) if status not in (None, "complete")}
     note = "Hypervolume: larger is better. Error: the relative error of the front's best value; smaller is better."
     return Table("Runs", columns, note, flagged=partial)
 
@@ -92,14 +90,13 @@ def _runs(comparison: Comparison) -> Table:
 def _coverage(comparison: Comparison) -> Table:
     coverage = comparison.coverage
     numbers = Numbers(1, percent=True).apart(coverage.to_numpy().ravel().tolist(), NOISE)
-    columns = [Column(label(run), cells(coverage, run), numbers) for run in coverage.columns]
+    columns = [Column(label(run), plain(coverage).column(run), numbers) for run in coverage.columns]
     note = "The share of the column's points that the row's front matches or beats in every objective."
     return Table("Coverage", [Column("run", [label(run) for run in coverage.index]), *columns], note)
 
 
 def _anova(comparison: Comparison) -> Table:
-    anova = comparison.anova
-    columns = [measured(heading, cells(anova, heading), MEANINGS.get(heading, "")) for heading in anova.columns]
+    columns = columns_of(plain(comparison.anova), {}, MEANINGS)
     if columns:
         columns[0].values = [_errors(comparison).get(measure, measure) for measure in columns[0].values]
     return Table("ANOVA", columns, "One-way, between methods. A p under 0.05 is commonly read as a real difference.")

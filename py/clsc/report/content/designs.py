@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from clsc.model.words import counted, some
 from clsc.report.content.labels import caption
 from clsc.report.content.tables import Column, Table, label, spread
-from clsc.study.network.types import Network
+from clsc.study.network import types as network
 from clsc.study.result import Result, Summary
 
 DECIDES, DEPENDS, VARIES = "decides the trade-off", "depends on the scenario", "open in some designs"
@@ -46,13 +46,21 @@ class Changes(NamedTuple):
 class Sites:
     """Reads the binaries of a model's design."""
 
-    def __init__(self, summary: Summary, result: Result | None) -> None:
-        """`result` is the run, or any of a sweep's."""
-        network, extras = (result.network, result.plain("extras")) if result else (Network(), {})
+    def __init__(self, summary: Summary, results: Sequence[Result]) -> None:
+        """`results` are the run, or any of a sweep's, and then those whose designs stand beside its own."""
+        extras = results[0].plain("extras") if results else {}
         marked = any(variable.design for variable in summary.variables)
         self.variables = {v.name: v for v in summary.variables if v.binary and (v.design or not marked)}
-        self.kinds = {name: kind for kind in network.sites for name in kind.variables if name in self.variables}
-        self._periods = {name: [label(period) for period in kind.periods] for name, kind in self.kinds.items()}
+        self.kinds: dict[str, network.Sites] = {}
+        self._periods: dict[str, list[str]] = {}
+        for result in results:
+            kinds = {name: kind for kind in result.network.sites for name in kind.variables}
+            for name, kind in kinds.items():
+                self._periods[name] = max(self._periods.get(name, []), list(map(label, kind.periods)), key=len)
+            # A run without a network names its sites as the others do, or the same design would seem to differ.
+            for v in result.summary.variables:
+                if v.name in kinds and v.name in self.variables and v.keys == self.variables[v.name].keys:
+                    self.kinds.setdefault(v.name, kinds[v.name])
         # Beside sites, assignments and lanes are many and say little, so they are counted and not listed.
         self._bulk = {n for n, v in self.variables.items() if self.kinds and n not in self.kinds and len(v.keys) > 1}
         self._bulk |= self.variables.keys() & (extras["shortages"].column("variable") if "shortages" in extras else ())
@@ -79,12 +87,15 @@ class Sites:
                     entries[point].append((name, key))
         return [self.design(entries[point]) for point in points]
 
-    def of_labels(self, listed: Iterable[Sequence[Any]]) -> dict[str, Design]:
-        """From the rows of designs.csv."""
+    def of_labels(self, listed: Iterable[Sequence[Any]], known: Iterable[object]) -> dict[str, Design]:
+        """From the rows of designs.csv, which join a key's members by commas. Some `known` ones hold a comma."""
+        whole = sorted((one for one in known if isinstance(one, str) and "," in one), key=len, reverse=True)
+        parts = re.compile(f"({'|'.join([*map(re.escape, whole), '[^,]*'])}),")
         entries: dict[str, list[tuple[str, list[str]]]] = {}
         for design, name, member in listed:
-            scalar = member is None or (name in self.variables and not self.variables[name].keys)
-            entries.setdefault(design, []).append((name, [] if scalar else label(member).split(",")))
+            width = len(self.variables[name].keys) if name in self.variables else None
+            key = [] if member is None or width == 0 else label(member).split(",")
+            entries.setdefault(design, []).append((name, parts.findall(f"{member},") if key[width:] else key))
         return {design: self.design(own) for design, own in entries.items()}
 
     def listed(self, sites: Iterable[Site]) -> list[Site]:
@@ -163,8 +174,7 @@ class Sites:
     def table(self, designs: Mapping[str, Design], deciding: str, most: int) -> Table:
         """Sites against at most so many designs: first those that differ between them, then those that do not."""
         counts = Counter(site for design in designs.values() for site in design)
-        first = next(iter(designs.values()), {})
-        same = {site for site in first if all(design.get(site) == first[site] for design in designs.values())}
+        same = in_common(list(designs.values()))
         sites = sorted(self.listed(counts), key=same.__contains__)
         always = {row for row, site in enumerate(sites) if site in same}
         names = list(designs)
@@ -185,6 +195,11 @@ class Sites:
         if len(shown) < len(names):
             note += f" {len(shown):,} of {len(names):,} columns are shown, evenly spaced."
         return Table("Designs", columns, note, muted=always, grid=len(shown), keys=4)
+
+
+def in_common(designs: list[Design]) -> set[Site]:
+    """The sites that all the designs have open alike."""
+    return {site for first in designs[:1] for site in first if all(one.get(site) == first[site] for one in designs)}
 
 
 def natural(text: str) -> list[tuple[int, str]]:

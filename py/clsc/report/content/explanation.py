@@ -7,15 +7,15 @@ from typing import Any
 
 from clsc.instance.overrides import typed_member
 from clsc.model.words import counted, some
-from clsc.report.content.charts import Chart, bar_chart
+from clsc.report.content.charts import MOST_BARS, Chart, bar_chart
 from clsc.report.content.numbers import NOISE, PERCENT, fit
-from clsc.report.content.report import Gallery, SolvedReport
+from clsc.report.content.report import Gallery, SolvedReport, proof
 from clsc.report.content.tables import Column, Table, measured
 from clsc.study.explain.result import TABLES, Explanation
 from clsc.study.explain.tables import UNPROVEN
 
 Row = dict[str, Any]
-MOST_BARS, MOST_PRINTED = 25, 8
+MOST_PRINTED = 8
 CHANGES = ("change", "kept", "redesigned", "shadow_price", "price_below")
 MEANINGS = {
     "activity": "The constraint's value. The design's terms, such as a capacity times a binary, are in the limit.",
@@ -34,10 +34,7 @@ MEANINGS = {
 
 class ExplanationReport(SolvedReport):
     def __init__(self, result: Explanation) -> None:
-        self.rows = {
-            name: [dict(zip(result.plain(name).header, row, strict=True)) for row in result.plain(name).rows]
-            for name in TABLES
-        }
+        self.rows = {name: result.plain(name).records() for name in TABLES}
         summary, self.point = result.summary, result.point
         super().__init__(summary, result.folder, self._found(result))
         self.first = summary.objectives[0]
@@ -63,8 +60,7 @@ class ExplanationReport(SolvedReport):
         gap, rows = result.summary.options.get("gap"), self.rows
         sizes = {"constraint": len(rows["constraints"]), "site": len(rows["sites"])}
         sizes |= {"next-best design": len(rows["alternatives"]), "parameter": len(rows["sensitivity"]) // 2}
-        proven = f"proven within {PERCENT.text(gap)} of optimal" if gap else "proven optimal"
-        proven = f"each answer {proven}" if result.complete else "not all proven"
+        proven = f"each answer {proof(['optimal'], [gap])}" if result.complete else "not all proven"
         return ", ".join([*(counted(size, what) for what, size in sizes.items() if size), proven])
 
     def _loss(self, change: float | None) -> float:

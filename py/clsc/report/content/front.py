@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from clsc.report.content.designs import Sites, labels_collide, renamed
-from clsc.report.content.tables import Column, cells, results_table
+from clsc.report.content.tables import Column, results_table
 from clsc.study.result import Result
 
 
@@ -15,7 +15,7 @@ class Front:
         self.stored, self.solutions = result.plain("front"), result.plain("solutions")
         self.as_stored = results_table("Front" if len(self.objectives) > 1 else "Solution", self.stored, result.summary)
         self.has_segments = "joins_next" in self.stored.header
-        self.joins, self.attained = cells(self.stored, "joins_next"), cells(self.stored, "attained")
+        self.joins, self.attained = self.stored.column("joins_next"), self.stored.column("attained")
         self.relabelled = labels_collide(members(result)) if relabel is None else relabel
         raw = ["attained"] if 1 in self.joins else ["attained", "joins_next"]
         readable = (self._readable(column) for column in self.as_stored.without(raw).columns)
@@ -23,7 +23,7 @@ class Front:
         self.columns = [self.table[objective.column] for objective in self.objectives]
         self.points, self.designs = self.table["point"].values, self.table["design"].values
         self.recommended = min(self.table.marked, default=None)
-        self.sites = Sites(result.summary, result)
+        self.sites = Sites(result.summary, [result])
         self.open = self.sites.of_points(self.points, self.solutions)
 
     def _readable(self, column: Column) -> Column:
@@ -62,6 +62,14 @@ class Front:
             lowest, highest = column.values.index(min(column.values)), column.values.index(max(column.values))
             ends.append((lowest, highest) if objective.maximize else (highest, lowest))
         return ends
+
+    def scores(self) -> list[list[float]]:
+        """Per objective, each row's place from 0 for the worst value to 1 for the best."""
+        scores = []
+        for column, rows in zip(self.columns, self.ends(), strict=True):
+            worst, best = column.take(rows).values
+            scores.append([(worst - value) / (worst - best) if worst != best else 1 for value in column.values])
+        return scores
 
 
 def members(result: Result) -> set[object]:

@@ -11,13 +11,14 @@ from clsc.report.content.charts import DOTTED, PALETTE, SOLID, Chart, Series
 from clsc.report.content.numbers import PERCENT, fit
 from clsc.report.content.report import Gallery
 from clsc.report.content.run import RunReport
-from clsc.report.content.tables import MOST_CELLS, Column, Table, measured
+from clsc.report.content.tables import MOST_CELLS, Table, columns_of
 from clsc.study import plain as stored
 from clsc.study.result import HedgeResult, Result
 
 ROUTES = {"benders": "Benders decomposition", "extensive": "the extensive form"}
 LABELS = ("point", "objective", "scenario", "site", "note")
 SHARES = ("probability", "share", "infeasible_share")
+FORMATS = dict.fromkeys(LABELS) | dict.fromkeys(SHARES, PERCENT)
 PLANS = {"hedged": "hedged design", "average_design": "average design", "foresight": "foresight"}
 MEANINGS = {
     "hedged": "With the one design that was chosen for all the scenarios.",
@@ -58,8 +59,7 @@ class HedgeReport(RunReport):
         self.lead += [("Fresh draws", self._tested(row)) for row in self._rows("fresh_draws")]
 
     def _rows(self, name: str) -> list[dict[str, Any]]:
-        table = self.stored.get(name)
-        return [dict(zip(table.header, row, strict=True)) for row in table.rows] if table else []
+        return self.stored[name].records() if name in self.stored else []
 
     def _worth(self, row: dict[str, Any]) -> str:
         text, evpi, vss = fit([row[plan] for plan in PLANS], 0).text, row["evpi"], row["vss"]
@@ -103,12 +103,8 @@ class HedgeReport(RunReport):
         # The workbook ends with a sheet per variable.
         shared = list(map(self._said_to_be_expected, super().parts(full)))
         first = next((n for n, part in enumerate(shared) if getattr(part, "source", "").startswith("solutions/")), None)
-        yield from (
-            *shared[:first],
-            Gallery("Spread of outcomes", self._spreads()),
-            *own,
-            *(shared[first:] if first else ()),
-        )
+        at = len(shared) if first is None else first
+        yield from [*shared[:at], Gallery("Spread of outcomes", self._spreads()), *own, *shared[at:]]
 
     def _said_to_be_expected(self, part: Table | Gallery) -> Table | Gallery:
         if isinstance(part, Gallery) or all(v.design or v.name != part.title for v in self.summary.variables):
@@ -122,8 +118,7 @@ class HedgeReport(RunReport):
             cut = "only the recommended point is here"
         if name == "sites":
             rows = rows.take(n for n, row in enumerate(rows.rows) if any(row[2:]))
-        columns = [_column(heading, rows.column(heading)) for heading in rows.header]
-        table = Table(title, columns, note, source=f"{name}.csv", cut=cut)
+        table = Table(title, columns_of(rows, FORMATS, MEANINGS), note, source=f"{name}.csv", cut=cut)
         return table if any(rows.column("note")) else table.without(["note"])
 
     def _spreads(self) -> list[Chart]:
@@ -145,11 +140,8 @@ def _with_expected_flows(result: HedgeResult) -> Result:
     solutions, variables = dict(result.plain("solutions")), []
     for variable in result.summary.variables:
         if not variable.design:
-            variable, means = (
-                replace(variable, keys=variable.keys[1:], key_sets=variable.key_sets[1:]),
-                Counter[tuple](),
-            )
-            variable = replace(variable, description=f"expected value of {variable.description or variable.name}")
+            about, means = f"expected value of {variable.description or variable.name}", Counter[tuple]()
+            variable = replace(variable, keys=variable.keys[1:], key_sets=variable.key_sets[1:], description=about)
             for point, scenario, *key, value in solutions[variable.name].rows:
                 means[point, *key] += probability[str(scenario)] * value
             rows = [[*key, float(f"{value:.10g}")] for key, value in means.items()]
@@ -157,13 +149,6 @@ def _with_expected_flows(result: HedgeResult) -> Result:
         variables.append(variable)
     summary, payoff, front = replace(result.summary, variables=variables), result.plain("payoff"), result.plain("front")
     return Result(summary, payoff, front, solutions, result.folder, result.plain("extras"), result.network)
-
-
-def _column(heading: str, values: list[Any]) -> Column:
-    meaning = MEANINGS.get(heading, "")
-    if heading in LABELS or heading in SHARES:
-        return Column(heading, values, PERCENT if heading in SHARES else None, meaning)
-    return measured(heading, values, meaning)
 
 
 def _spread(name: str, table: stored.Table, plans: dict[str, str]) -> Chart:

@@ -23,7 +23,7 @@ from clsc.report.content.front import Front
 from clsc.report.content.labels import meaning
 from clsc.report.content.numbers import fit
 from clsc.report.content.report import Gallery, SolvedReport, proof
-from clsc.report.content.tables import MOST_CELLS, Column, Table, cells, measured, results_table, sense, spread, telling
+from clsc.report.content.tables import MOST_CELLS, Column, Table, columns_of, results_table, sense, spread, telling
 from clsc.report.content.tradeoffs import ranges_table, tradeoffs_table
 from clsc.report.content.wording import yardstick
 from clsc.study.folder import solution_files
@@ -149,8 +149,7 @@ class RunReport(SolvedReport):
         for variable in self.variables:
             name, about, whole = variable.name, meaning(variable.description), self.solutions[variable.name]
             frame = whole.where("point", set(points))
-            columns = [Column(heading, cells(frame, heading)) for heading in frame.header[:-1]]
-            columns.append(measured("value", cells(frame, "value"), about))
+            columns = columns_of(frame, dict.fromkeys(frame.header[:-1]), {"value": about})
             note = f"Non-zero values of {name}: {about}".rstrip(": .") + "."
             cut = excerpt * (len(frame.rows) < len(whole.rows))
             yield Table(name, columns, note, source=f"solutions/{files[name]}", cut=cut)

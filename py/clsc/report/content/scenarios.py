@@ -3,17 +3,18 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 
 from clsc.errors import InputError
 from clsc.instance.scenarios.each import BASE
 from clsc.report.content.breakdown import CHANGE, Terms, terms_by_point
 from clsc.report.content.choice import Spot
-from clsc.report.content.designs import Design, Sites, labels_collide, renamed
+from clsc.report.content.designs import Sites, labels_collide, renamed
 from clsc.report.content.front import members
 from clsc.report.content.labels import unit
 from clsc.report.content.numbers import Numbers, fit
-from clsc.report.content.tables import FINISHED, Column, Table, label, measured, results_table
+from clsc.report.content.tables import FINISHED, Column, Table, label, measured, results_table, rows_by
 from clsc.report.content.wording import difference, relative
 from clsc.study import frames, plain
 from clsc.study.folder import scenario_folder
@@ -39,30 +40,32 @@ class Scenarios:
         solved = any(status in SOLVED for status in self.base_rows.column("status"))
         self.added = int(solved and base not in map(label, listed.column("scenario")))
         self.stored = plain.Table(listed.header, self.base_rows.rows * self.added + listed.rows)
-        groups: dict[str, list[int]] = {}
-        for row, name in enumerate(self.stored.column("scenario")):
-            groups.setdefault(label(name), []).append(row)
+        groups = rows_by(map(label, self.stored.column("scenario")))
         self.names, self.groups = list(groups), list(groups.values())
         self.base = self.names.index(base) if base in groups else None
         self.base_of = self._bases()
 
         status, chosen, attained = map(self.stored.column, ("status", "recommended", "attained"))
         self.plans = [[row for row in rows if status[row] in SOLVED and attained[row] != 0] for rows in self.groups]
+        self.solved = [place for place, plans in enumerate(self.plans) if plans]
         self.values = [self.stored.column(objective.column) for objective in self.objectives]
-        self.optimum = [
-            self._best(0, place) if plans else self.groups[place][0] for place, plans in enumerate(self.plans)
-        ]
+        places = range(len(self))
+        self.optimum = [self._best(0, place) for place in places]
         self.chosen = [next((row for row in rows if chosen[row] == 1), rows[0]) for rows in self.groups]
-        self.bests = [
-            [values[self._best(k, place)] if plans else None for place, plans in enumerate(self.plans)]
-            for k, values in enumerate(self.values)
-        ]
-        sample = next(filter(None, map(self.result, range(len(self)))), None)
-        self.sites = Sites(self.summary, sample)
+        self.bests = [[values[self._best(k, place)] for place in places] for k, values in enumerate(self.values)]
+        self.pairs = list(map(self._against_base, self.bests))
+        sample = next(filter(None, map(self.result, self.solved)), None)
+        self.sites = Sites(self.summary, [sample] if sample else [])
         opened = [*sweep.plain("designs").rows, *(extras["base_designs"].rows if self.added else [])]
-        self._designs = self.sites.of_labels(dict.fromkeys(map(tuple, opened)))
-        self.relabelled = labels_collide([*(row[2] for row in opened), *(members(sample) if sample else ())])
+        named = members(sample) if sample else set()
+        known = self.sites.of_labels(dict.fromkeys(map(tuple, opened)), named)
+        self.design_by_row = [known.get(name, {}) if name else None for name in self.stored.column("design")]
+        self.designs = [self.design_by_row[row] for row in self.optimum]
+        self.relabelled = labels_collide([*(row[2] for row in opened), *named])
         self.at_optimum, self.recommended = self._table(self.optimum), self._table(self.chosen)
+        served = [place for place, base in enumerate(self.base_of) if base is not None and self.plans[base]]
+        self.lost = [place for place in served if self.at_optimum["status"].values[place] == "infeasible"]
+        self.harms = self._harms()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -76,9 +79,11 @@ class Scenarios:
         return bases
 
     def _best(self, k: int, place: int) -> int:
-        """Any of its rows, if the scenario lacks that entry of an indexed objective."""
-        pick, rows = max if self.objectives[k].maximize else min, self.plans[place]
-        return pick(rows, key=lambda row: self.values[k][row] or 0)
+        """Any of its rows, if the scenario has no plan, or lacks that entry of an indexed objective."""
+        if not self.plans[place]:
+            return self.groups[place][0]
+        pick = max if self.objectives[k].maximize else min
+        return pick(self.plans[place], key=lambda row: self.values[k][row] or 0)
 
     def _table(self, rows: list[int]) -> Table:
         quantities = [
@@ -103,36 +108,41 @@ class Scenarios:
                 table.flagged.add(place)
         return table
 
-    def against_base(self, values: list[float | None]) -> list[tuple[float | None, float | None]]:
+    def _against_base(self, values: list[float | None]) -> list[tuple[float | None, float | None]]:
         """Each value with its base case's, which that case itself does not have."""
         pairs = enumerate(zip(values, self.base_of, strict=True))
         return [(value, None if base in (None, place) else values[base or 0]) for place, (value, base) in pairs]
 
+    def _harms(self) -> dict[int, tuple[float, ...]]:
+        """Per scenario with a result and a base case, how much worse each optimum is. The most harmful comes first."""
+        columns = []
+        for objective, pairs in zip(self.objectives, self.pairs, strict=True):
+            changes = (difference(*pair) for pair in pairs)
+            columns.append([change and -change if objective.maximize else change for change in changes])
+        rows = enumerate(zip(*columns, strict=True))
+        harms = {place: tuple(each or 0.0 for each in row) for place, row in rows if row[0] is not None}
+        return dict(sorted(harms.items(), key=itemgetter(1), reverse=True))
+
+    @cached_property
     def best_columns(self) -> list[Column]:
         """Each objective's optimum, and its change from the base case."""
         columns = []
-        for objective, bests in zip(self.objectives, self.bests, strict=True):
+        for objective, bests, pairs in zip(self.objectives, self.bests, self.pairs, strict=True):
             own = self.recommended[objective.column]
             own.numbers = numbers = fit([*own.values, *bests], noise=0)
             about = f"The best {objective.name} on the scenario's front."
             best = Column(best_heading(objective), bests, numbers, about, unit=unit(objective.description))
             columns.append(best if self.several else own)
-            changes, shares = ([way(*pair) for pair in self.against_base(bests)] for way in (difference, relative))
+            changes, shares = ([way(*pair) for pair in pairs] for way in (difference, relative))
             signed, about = Numbers(numbers.decimals, numbers.exponent, signed=True), "Against the base case."
             shifts = [Column(f"change in {objective.name}", changes, signed, about)]
             shifts.append(Column(f"% in {objective.name}", shares, CHANGE, about))
             columns += [column for column in shifts if any(value is not None for value in column.values)]
         return columns
 
-    def designs(self, rows: list[int]) -> list[Design | None]:
-        """Of these rows of the stored table."""
-        labels = self.stored.column("design")
-        return [self._designs.get(labels[row], {}) if labels[row] else None for row in rows]
-
     def changes_from_base(self) -> list[Column]:
-        designs = self.designs(self.optimum)
-        pairs = zip(self.base_of, designs, strict=True)
-        columns = self.sites.change_columns((None if base is None else designs[base], own) for base, own in pairs)
+        bases = (None if base is None else self.designs[base] for base in self.base_of)
+        columns = self.sites.change_columns(zip(bases, self.designs, strict=True))
         return [column for column in columns if any(column.values)]
 
     def spots(self, place: int) -> list[Spot]:
@@ -154,8 +164,8 @@ class Scenarios:
             left_out = ["scenario", *self.sweep.varied, "message", *(h for h in optional if None in own.column(h))]
             front = own.only([heading for heading in own.header if heading not in left_out])
             objectives = [objective for objective in self.objectives if objective.column in front.header]
-            summary = replace(self.summary, objectives=objectives, weights=[1.0] * len(objectives))
-            summary.weights = self.summary.weights if objectives == self.objectives else summary.weights
+            weights = self.summary.weights if objectives == self.objectives else [1.0] * len(objectives)
+            summary = replace(self.summary, objectives=objectives, weights=weights)
             with suppress(InputError):
                 return frames.with_solutions(summary, front, folder)
         return None

@@ -15,8 +15,9 @@ from clsc.report.content.report import Gallery, SolvedReport, proof
 from clsc.report.content.run import MOST_SOLUTION_ROWS, RunReport
 from clsc.report.content.scenarios import SOLVED, Scenarios, best_heading
 from clsc.report.content.sensitivity import MOST_LINES, chart_along, find_axes
-from clsc.report.content.tables import Column, Table, measured, results_table, spread, telling
+from clsc.report.content.tables import Column, Table, columns_of, measured, results_table, spread, telling
 from clsc.report.content.wording import best_plan
+from clsc.study import plain
 from clsc.study.result import SweepResult
 
 MOST_VARIED = 4  # columns in the terminal; the scenario's name stands for more
@@ -49,7 +50,7 @@ class SweepReport(SolvedReport):
         note = "Changes are against the base case, in grey." * bool(table.muted)
         if rows.several and plan:
             note += f" The further columns are those of {best_plan(rows.objectives[0])}."
-        columns = [*named, *rows.best_columns(), *plan]
+        columns = [*named, *rows.best_columns, *plan]
         table = replace(table, title="Optima", columns=columns, note=note.strip())
         return changes.ranking_table(rows, table) if rows.each and rows.objectives else table
 
@@ -59,7 +60,7 @@ class SweepReport(SolvedReport):
         if rows.several:
             bests = {best_heading(objective) for objective in rows.objectives}
             added = [Column("front points", [len(plans) for plans in rows.plans])]
-            added += [column for column in rows.best_columns() if column.heading in bests]
+            added += [column for column in rows.best_columns if column.heading in bests]
             if self.hops:
                 hops = [f"from {rows.names[self.hops[n]]}" if n in self.hops else "" for n in range(len(rows))]
                 added.append(Column("hop", hops, description="The point lies elsewhere on its front than that one's."))
@@ -111,7 +112,7 @@ class SweepReport(SolvedReport):
         if self.rows.each and len(table) > MOST_RANKED:
             title = f"Ranking (the first {MOST_RANKED} of {len(table):,} rows)"
             table = replace(table.take(range(MOST_RANKED)), title=title)
-        return [table, *[self._compromises()] * (self.rows.several and any(self.rows.plans) and not self.rows.each)]
+        return [table, *[self._compromises()] * (self.rows.several and bool(self.rows.solved) and not self.rows.each)]
 
     def hover(self) -> list[Column]:
         return telling(self.scenarios, self.summary).only(["scenario", *self.varied, "status", "gap"]).columns
@@ -121,9 +122,8 @@ class SweepReport(SolvedReport):
 
     @cached_property
     def _explored(self) -> dict[str, RunReport]:
-        rows = self.rows
-        solved = [place for place, plans in enumerate(rows.plans) if plans]
-        first = [place for place in solved if place == rows.base] + changes.ranked(rows)[1] * rows.each
+        rows, solved = self.rows, self.rows.solved
+        first = [place for place in solved if place == rows.base] + list(rows.harms) * rows.each
         places = dict.fromkeys([*first, *(solved[at] for at in spread(len(solved), MOST_EXPLORED - 1))])
         results = {place: rows.result(place) for place in sorted(list(places)[:MOST_EXPLORED])}
         return {rows.names[p]: RunReport(result, rows.relabelled) for p, result in results.items() if result}
@@ -165,8 +165,7 @@ class SweepReport(SolvedReport):
             chart.note += " At a hop, the recommended point moves to another part of the front."
 
     def _overlaid(self) -> list[Chart]:
-        rows = self.rows
-        solved = [place for place, plans in enumerate(rows.plans) if plans]
+        rows, solved = self.rows, self.rows.solved
         shown = spread(len(solved), MOST_LINES, keep=[solved.index(rows.base)] if rows.base in solved else [])
         fronts = {rows.names[solved[at]]: rows.stored.take(rows.groups[solved[at]]) for at in shown}
         charts = overlay_charts(self.summary.objectives, fronts)
@@ -177,12 +176,12 @@ class SweepReport(SolvedReport):
     def designs(self, most: int) -> list[Table]:
         """Sites against scenarios and, if their fronts hold other designs too, against every design."""
         rows = self.rows
-        labels = zip(rows.names, rows.at_optimum["design"].values, rows.designs(rows.optimum), strict=True)
+        labels = zip(rows.names, rows.at_optimum["design"].values, rows.designs, strict=True)
         solved = [(name, label, design) for name, label, design in labels if design is not None]
         columns = {f"{name} ({label})" if len(solved) <= most else label: design for name, label, design in solved}
         table = rows.sites.table(columns, DEPENDS, most)
         table.note = self._whose() + table.note
-        found = zip(rows.stored.column("design"), rows.designs(list(range(len(rows.stored.rows)))), strict=True)
+        found = zip(rows.stored.column("design"), rows.design_by_row, strict=True)
         every = {label.replace("D", "#") if rows.relabelled else label: d for label, d in found if d is not None}
         if len(every) == len({label for _, label, _ in solved}):
             return [table]
@@ -201,12 +200,11 @@ class SweepReport(SolvedReport):
             shown += 1
             for key, rows in own.items():
                 listed.setdefault(key, []).extend([name, *row] for row in rows)
-        solved = sum(map(bool, self.rows.plans))
+        solved = len(self.rows.solved)
         cut = f"only {shown:,} of {solved:,} scenarios are here" * (shown < solved)
         for variable in (one for one in self.summary.variables if listed.get(one.name)):
-            *keys, values = (list(column) for column in zip(*listed[variable.name], strict=True))
-            columns = list(map(Column, ["scenario", "point", *variable.keys], keys))
-            columns.append(measured("value", values, meaning(variable.description)))
+            frame = plain.Table(["scenario", "point", *variable.keys, "value"], listed[variable.name])
+            columns = columns_of(frame, dict.fromkeys(frame.header[:-1]), {"value": meaning(variable.description)})
             note = f"Non-zero values of {variable.name}, by scenario"
             note += f", for {best_plan(self.rows.objectives[0])} and the recommended one." if self.rows.several else "."
             yield Table(variable.name, columns, note, source="scenarios/", cut=cut)

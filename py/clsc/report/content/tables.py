@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any
@@ -116,9 +116,12 @@ def label(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def cells(table: Any, heading: str) -> list[Any]:
-    """A column of a stored table or a frame, with None for whatever is missing, the column itself included."""
-    return stored.plain(table).column(heading)
+def rows_by(values: Iterable[Any]) -> dict[Any, list[int]]:
+    """Each distinct value, with the rows that have it."""
+    rows: dict[Any, list[int]] = {}
+    for row, value in enumerate(values):
+        rows.setdefault(value, []).append(row)
+    return rows
 
 
 def rows_with(values: Iterable[object], wanted: object) -> list[int]:
@@ -127,6 +130,16 @@ def rows_with(values: Iterable[object], wanted: object) -> list[int]:
 
 def measured(heading: str, values: list[Any], description: str = "", noise: float = inf) -> Column:
     return Column(heading, values, fit(values, noise), description)
+
+
+def columns_of(frame: stored.Table, formats: Mapping[str, Numbers | None], meanings: Mapping[str, str]) -> list[Column]:
+    """A column that is not among the `formats` gets the one that fits its values."""
+    columns = []
+    for at, heading in enumerate(frame.header):
+        values = [row[at] for row in frame.rows]
+        numbers = formats[heading] if heading in formats else fit(values)
+        columns.append(Column(heading, values, numbers, meanings.get(heading, "")))
+    return columns
 
 
 def sense(objective: Quantity) -> str:
@@ -139,7 +152,7 @@ def results_table(title: str, frame: stored.Table, summary: Summary) -> Table:
     components = {component.column: component for component in summary.components}
     columns = []
     for heading in frame.header:
-        values = cells(frame, heading)
+        values = frame.column(heading)
         if objective := objectives.get(heading):
             description = f"{objective.description} ({sense(objective)})".strip()
             columns.append(replace(measured(heading, values, description, noise=0), unit=unit(objective.description)))
@@ -152,8 +165,8 @@ def results_table(title: str, frame: stored.Table, summary: Summary) -> Table:
     return Table(
         title,
         columns,
-        marked=set(rows_with(cells(frame, "recommended"), 1)),
-        flagged={row for row, status in enumerate(cells(frame, "status")) if status not in FINISHED},
+        marked=set(rows_with(frame.column("recommended"), 1)),
+        flagged={row for row, status in enumerate(frame.column("status")) if status not in FINISHED},
     )
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from clsc.model.words import counted
 from clsc.report.content.front import Front
 from clsc.report.content.numbers import Numbers
-from clsc.report.content.tables import Column, Table, measured
+from clsc.report.content.tables import Column, Table, measured, rows_by
 
 
 def tradeoffs_table(front: Front) -> Table:
@@ -84,9 +84,7 @@ def _shape(first: int, last: int, attained: list[int]) -> str:
 
 
 def _extents(front: Front, note: str) -> Table:
-    rows: dict[str, list[int]] = {}
-    for row, design in enumerate(front.designs):
-        rows.setdefault(design, []).append(row)
+    rows = rows_by(front.designs)
     columns = [Column("design", list(rows)), Column("points", [len(own) for own in rows.values()])]
     for column in front.columns:
         for end, pick in (("from", min), ("to", max)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from clsc.report.content.breakdown import Terms, comments, shortage_lines, shows, term_label, term_names
 from clsc.report.content.charts import design_colours
+from clsc.report.content.designs import in_common
 from clsc.report.content.front import Front
 from clsc.report.content.labels import meaning
 from clsc.report.content.numbers import fit
@@ -66,8 +67,7 @@ def _terms(objective: Quantity, terms: list[Terms], about: dict[str, str]) -> li
 def _designs(front: Front) -> dict[str, Any]:
     """Each distinct design once: per variable a heading, and its sites, with whether all designs have them so."""
     designs, sites = dict(zip(front.designs, front.open, strict=True)), front.sites
-    same = {site for site, state in front.open[0].items() if all(one.get(site) == state for one in designs.values())}
-    same = same if len(designs) > 1 else set()
+    same = in_common(list(designs.values())) if len(designs) > 1 else set()
     listed = [
         [
             (sites.heading(name, len(own)), [(sites.named(site, design[site], False), site in same) for site in own])

@@ -16,7 +16,7 @@ from clsc.model import Key, Model
 from clsc.model.matrix import Block, Matrix
 from clsc.model.words import did_you_mean, entry, number_text, some
 from clsc.study.options import Limit, Options
-from clsc.study.rounding import rounded_off
+from clsc.study.rounding import range_in_words, rounded_off
 
 
 @dataclass(frozen=True)
@@ -159,9 +159,7 @@ def held(matrix: Matrix, holds: Sequence[Hold]) -> Matrix:
 
 def _in_words(lower: float, upper: float) -> str:
     low, high = f"{lower:.11g}", f"{upper:.11g}"
-    if low == high:
-        return low
-    return f"at most {high}" if lower == -inf else f"at least {low}" if upper == inf else f"from {low} to {high}"
+    return low if low == high else range_in_words(low, high)
 
 
 def held_by_rows(matrix: Matrix, holds: Sequence[Hold]) -> Matrix:

@@ -27,9 +27,7 @@ def with_design(options: Options, model: Model, instance: Instance) -> Options:
     """The options with the design read into them, so that workers and a resumed run need no other file."""
     if options.design is None or options.design_values is not None:
         return options
-    path, point = Path(options.design), None
-    if not path.exists() and (found := re.fullmatch(r"(.+):(\d+)", options.design)):
-        path, point = Path(found[1]), int(found[2])
+    path, point = split_point(options.design)
     try:
         if not path.exists():
             raise InputError(f"there is no file or folder {path}. Name a run's folder, or a table of the design.")
@@ -43,6 +41,12 @@ def with_design(options: Options, model: Model, instance: Instance) -> Options:
         raise InputError(f"--design {options.design}: {error}") from None
     rows = {name: [[*key, value] for key, value in entries.items() if value] for name, entries in values.items()}
     return replace(options, design_values=rows)
+
+
+def split_point(named: str | Path) -> tuple[Path, int | None]:
+    """`RUN:3` stands for one point of a run."""
+    found = None if Path(named).exists() else re.fullmatch(r"(.+):(\d+)", str(named))
+    return (Path(found[1]), int(found[2])) if found else (Path(named), None)
 
 
 def _names(model: Model, instance: Instance, options: Options) -> list[str]:
@@ -68,8 +72,7 @@ def finished_run(folder: Path) -> Result:
 
 def point_of(run: Result, number: int | None) -> dict[str, Any]:
     """A row of the front, by default the recommended one."""
-    front = run.plain("front")
-    rows = [dict(zip(front.header, row, strict=True)) for row in front.rows]
+    rows = run.plain("front").records()
     if not rows:
         why = "has only a payoff table" if run.summary.method == "payoff" else f"is {run.summary.status}"
         raise InputError(f"{run.folder} has no point, since it {why}. Name a run that has a solution.")

@@ -36,7 +36,6 @@ class Price:
     of_model: bool  # rather than of an option or an objective
     activity: float
     limit: float  # infinite if it has none
-    slack: float
     up: float  # the minimised objective's change per unit added to the limit; inf if that is infeasible, NaN if unknown
     down: float  # the same slope, on the side of a lower limit
 
@@ -84,7 +83,7 @@ def shadow_prices(
     activity, (low, high) = rows.total(rows.value * shown[rows.column]), _binding(rows, shown)
     limit = np.where(rows.upper - activity <= activity - rows.lower, rows.upper, rows.lower)
     activity = np.where(low | high, limit, activity)
-    columns = [array.tolist() for array in (activity, limit, np.abs(limit - activity), up, down)]
+    columns = [array.tolist() for array in (activity, limit, up, down)]
     return Prices([Price(*named, *(values[row] for values in columns)) for row, named in listed.items()], cut_short)
 
 

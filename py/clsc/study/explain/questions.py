@@ -195,9 +195,8 @@ def _same(one: Matrix | None, other: Matrix | None) -> bool:
     if one is None or other is None:
         return False
     arrays = [name for name, value in vars(one).items() if isinstance(value, np.ndarray)]
-    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in arrays) and _same_columns(
-        one, other
-    )
+    equal = all(np.array_equal(getattr(one, name), getattr(other, name)) for name in arrays)
+    return equal and _same_columns(one, other)
 
 
 def _same_columns(one: Matrix | Layout, other: Matrix | Layout) -> bool:

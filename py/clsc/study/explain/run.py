@@ -11,9 +11,8 @@ import numpy as np
 
 from clsc.errors import InputError
 from clsc.files import write_csv
-from clsc.instance import Instance, load_instance
+from clsc.instance import Instance
 from clsc.methods.records import Point
-from clsc.model import Model, read_model
 from clsc.model.script import parse
 from clsc.model.words import some
 from clsc.study import journal
@@ -26,6 +25,7 @@ from clsc.study.explain.questions import Answerer, Outcome, Question, Subject
 from clsc.study.explain.result import TABLES, Explanation
 from clsc.study.explain.tables import OWN_COLUMNS, UNPROVEN, Tabulator, status_of
 from clsc.study.folder import read_record
+from clsc.study.frames import load_inputs
 from clsc.study.lifecycle import Study, stored_options
 from clsc.study.network.coordinates import coordinate_names
 from clsc.study.plain import Table
@@ -51,24 +51,20 @@ def start(study: Study, folder: Path, number: int | None, count: int, by: float,
     if record["kind"] not in ("run", "payoff"):
         raise InputError(f"{folder} holds a {record['kind']}. Make a run with --design {folder}, and explain that.")
     row, stored = point_of(run, number), stored_options(folder, run.summary, record)
-    model = read_model(folder / "inputs" / record["model_file"])
-    instance = load_instance(model, [folder / "inputs" / "data.dat"])
+    model, instance = load_inputs(folder)
     if unfit := given.keys() - SOLVING:
         raise InputError(f"explain takes {min(unfit)} from the run. Make a new run to change it.")
-    changed: dict[str, Any] = (
-        SET_ASIDE | ({"solver_options": {}} if given.keys() & {"engine", "solver"} else {}) | given
-    )
-    with closing(prepare(model, instance, replace(stored, **changed), payoff_only=True)) as solving:
+    if given.keys() & {"engine", "solver"}:
+        stored = replace(stored, solver_options={})
+    with closing(prepare(model, instance, replace(stored, **SET_ASIDE | given), payoff_only=True)) as solving:
         subject = _subject(run, row, solving, instance, kept=stored.design is not None)
         study.outputs += tuple(f"{name}.csv" for name in TABLES)
         study.start("explain", model, run.summary.instance, {"data.dat": solving.data}, solving.options)
         study.summary.options.update(point=row["point"], alternatives=count, by=by)
         study.begin_solving()
-        study.summary.notes += ["The run's --design is set aside, so that other designs can be tried."] * bool(
-            stored.design
-        )
-        changes = [(name, tidy(1 + side * by)) for name in _parameters(model, instance) for side in (-1, 1) if by]
-        return _carry_out(study, run, row, subject, solving, int(count), changes)
+        if stored.design:
+            study.summary.notes.append("The run's --design is set aside, so that other designs can be tried.")
+        return _carry_out(study, run, row, subject, solving)
 
 
 def _subject(run: Result, row: dict[str, Any], solving: Solving, instance: Instance, kept: bool) -> Subject:
@@ -77,17 +73,11 @@ def _subject(run: Result, row: dict[str, Any], solving: Solving, instance: Insta
     solution = _journal_point(run, solving, shown, row["point"])
     values = solution.objectives if solution else tuple(shown.tolist())
     caps = values if solution else tuple(value + rounded_off(value) for value in values)
-    found = {
-        block.name: values_at(run, block.name, row["point"], block.keys)
-        for block in layout.variables
-        if block.name in model.variables and layout.integer[block.span].any()
-    }
-    integers = {
-        block.start + at: float(found[block.name].get(key, 0))
-        for block in layout.variables
-        if block.name in found
-        for at, key in enumerate(block.keys)
-    }
+    integers: dict[int, float] = {}
+    for block in layout.variables:
+        if block.name in model.variables and layout.integer[block.span].any():
+            found = values_at(run, block.name, row["point"], block.keys)
+            integers |= {column: float(found.get(key, 0)) for column, key in enumerate(block.keys, block.start)}
     if solution and not np.array_equal(solution.dense(len(layout.integer))[list(integers)], list(integers.values())):
         solution = None  # another plan with the same objectives
     design = {}
@@ -95,7 +85,6 @@ def _subject(run: Result, row: dict[str, Any], solving: Solving, instance: Insta
         entries = values_at(run, name, row["point"], variable_keys(model, instance, name))
         design[name] = [[*key, value] for key, value in entries.items()]
     proven = row["status"] == "optimal" and not row["gap"] and row.get("attained") != 0 and not kept
-    proven &= solution is not None  # otherwise the proof may be one of version 0.1.0, which was never checked
     proven &= solution is not None  # only the journal can say that the proof was checked
     return Subject(model, instance, solving.options, design, integers, values, (inf, *caps[1:]), solution, proven)
 
@@ -110,9 +99,9 @@ def _journal_point(run: Result, solving: Solving, shown: np.ndarray, number: int
     return min(reversed(near), key=lambda point: abs(len(point.columns) - reported), default=None)
 
 
-def _parameters(model: Model, instance: Instance) -> list[str]:
+def _parameters(subject: Subject) -> list[str]:
     """The numbers that data gives or may give. Neither a switch nor a position can be a tenth larger."""
-    positions = coordinate_names(model)
+    model, instance, positions = subject.model, subject.instance, coordinate_names(subject.model)
     return [
         name
         for name, one in model.params.items()
@@ -121,16 +110,10 @@ def _parameters(model: Model, instance: Instance) -> list[str]:
     ]
 
 
-def _carry_out(
-    study: Study,
-    run: Result,
-    row: dict[str, Any],
-    subject: Subject,
-    solving: Solving,
-    count: int,
-    changes: list[tuple[str, float]],
-) -> Explanation:
+def _carry_out(study: Study, run: Result, row: dict[str, Any], subject: Subject, solving: Solving) -> Explanation:
     summary, layout, options = study.summary, solving.layout, solving.options
+    count, by = int(summary.options["alternatives"]), summary.options["by"]
+    changes = [(name, tidy(1 + side * by)) for name in _parameters(subject) for side in (-1, 1) if by]
     sites = np.flatnonzero(layout.binary & design_columns(solving.model, layout, options)).tolist()
     design = {column: subject.integers[column] for column in sites}
     questions = [Question("prices"), *(Question("design", {column: 1 - value}) for column, value in design.items())]

@@ -8,6 +8,7 @@ from itertools import combinations
 
 from clsc.study.network.coordinates import Coordinates
 from clsc.study.network.rules import Axis, Groups, Outline, Rule, Term, Unknown
+from clsc.study.network.types import Flow
 from clsc.study.network.words import has_note, kind_of, noted_flow, says
 
 Ends = tuple[int | None, int | None]  # two of a variable's indices; None is the world outside
@@ -20,7 +21,7 @@ class Places:
         self.families = Groups()  # of indices and sets that hold the same sort of thing
         self.kinds: dict[Hashable, str] = {}  # of a family: place, period or other
         self.ends: dict[Unknown, Ends] = {}  # in the order of the indices, or of the comment
-        self.noted: set[Unknown] = set()
+        self.noted: dict[Unknown, Flow | None] = {}  # what comments state; None for `flow: none`
         self._relate()
         self._read_comments()
         self._recognise()
@@ -67,8 +68,8 @@ class Places:
         for variable in self.outline.variables.values():
             headings, sets = [axis.heading for axis in variable.axes], [axis.set for axis in variable.axes]
             if has_note(variable.description):
-                self.noted.add(variable)
-            if flow := noted_flow(variable.name, headings, sets, variable.description):
+                self.noted[variable] = noted_flow(variable.name, headings, sets, variable.description)
+            if flow := self.noted.get(variable):
                 self.ends[variable] = flow.origin.key, flow.destination.key
                 for at in self.ends[variable]:
                     if at is not None:

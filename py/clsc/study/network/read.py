@@ -16,7 +16,6 @@ from clsc.study.network.rules import Axis, Groups, Outline, Unknown
 from clsc.study.network.shares import amounts, find_shares
 from clsc.study.network.sites import find_sites
 from clsc.study.network.types import End, Flow, Network
-from clsc.study.network.words import noted_flow
 
 
 def read_network(
@@ -44,7 +43,8 @@ def _read(places: Places, instance: Instance, points: list[Point]) -> Network:
     used, reverse = np.zeros(len(matrix.integer), bool), directions.reverse()
     for point in points:
         used[point.columns] = True
-    for variable, sign in ((variable, directions.signs[variable]) for variable in places.ends):
+    for variable in places.ends:
+        sign = directions.signs[variable]
         origin, destination = _ends(places, variable, stages)[:: sign or 1]
         flow = Flow(variable.name, origin, destination, sign != 0, variable in reverse, variable in shares)
         if scale := shares.get(variable):
@@ -62,8 +62,7 @@ def _read(places: Places, instance: Instance, points: list[Point]) -> Network:
 
 def _ends(places: Places, variable: Unknown, stages: dict[Axis, str]) -> list[End]:
     """The world outside is called by the comment's word for it, or by the variable's name."""
-    axes = variable.axes
-    noted = noted_flow(variable.name, [a.heading for a in axes], [a.set for a in axes], variable.description)
+    axes, noted = variable.axes, places.noted.get(variable)
     outside = (noted.origin, noted.destination) if noted else (End(variable.name, None),) * 2
     return [outside[end] if at is None else End(stages[axes[at]], at) for end, at in enumerate(places.ends[variable])]
 

@@ -104,7 +104,7 @@ def _tables(cases: list[Case], outcomes: list[Outcome]) -> tuple[Table, list[str
     known: dict[frozenset[Site], str] = {}
     designs: dict[str, list[Site]] = {}
     for case, outcome in zip(cases, outcomes, strict=True):
-        rows = [dict(zip(outcome["header"], row, strict=True)) for row in outcome["rows"]]
+        rows = Table(outcome.get("header", []), outcome["rows"]).records()
         sites = [[(variable, site) for variable, site in design] for design in outcome.get("designs") or []]
         for row, label, design in zip(rows, label_designs(sites, known), sites, strict=False):
             row["design"], designs[label] = label, design

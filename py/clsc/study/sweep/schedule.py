@@ -1,11 +1,9 @@
 """Which scenario runs next, and for how long. Each one's solutions go straight to the disk."""
 
 import json
-from concurrent.futures import Future
 from contextlib import closing, suppress
 from math import inf
 from pathlib import Path
-from typing import Any
 
 from clsc.files import write_text
 from clsc.methods.search import Clock
@@ -15,6 +13,7 @@ from clsc.study.result import Progress
 from clsc.study.sweep.scenarios import Outcome, Scenarios, Task, unproven, without_result
 from clsc.study.tables import Tables
 from clsc.study.workers.dispatcher import Dispatcher, Job
+from clsc.study.workers.rounds import results_of
 
 FINAL = ("complete", "infeasible", "unbounded", "invalid")  # more time would change nothing
 LEAST_SECONDS = 2.0  # under a time limit, a few finished scenarios are worth more than many barely begun
@@ -53,19 +52,15 @@ class Schedule:
                     break
 
     def _round(self, dispatcher: Dispatcher, todo: list[int], progress: Progress | None) -> None:
-        waiting = todo[::-1]
-        running: dict[Future[Any], int] = {}
-        while running or (waiting and self._clock.left):
-            while waiting and self._clock.left and dispatcher.has_room():
-                share = max(self._clock.left * min(dispatcher.width / len(waiting), 1), LEAST_SECONDS)
-                number = waiting.pop()
-                running[dispatcher.start(self._job(number, share))] = number
+        def job(number: int, waiting: int) -> Job:
+            return self._job(number, max(self._clock.left * min(dispatcher.width / waiting, 1), LEAST_SECONDS))
+
+        def tell(left: int) -> None:
             if progress:
-                progress("Scenarios", len(self._cases) - len(waiting) - len(running), len(self._cases))
-            if running:
-                dispatcher.wait(running)
-            for future in [future for future in running if future.done()]:
-                self._keep(running.pop(future), *future.result())
+                progress("Scenarios", len(self._cases) - left, len(self._cases))
+
+        for number, result in results_of(todo, job, dispatcher, self._clock, tell):
+            self._keep(number, *result)
 
     def _job(self, number: int, share: float) -> Job:
         journal = Journal(self._path(self._folder, number))
