@@ -232,6 +232,11 @@ def test_a_sampled_design_is_tested_on_fresh_draws(hedge):
     assert row["low"] < 32.5 < row["high"] < row["low"] + 8
 
 
+def test_the_number_of_fresh_draws_may_be_a_whole_float(hedge):
+    result = hedge(futures=None, sample="demand=Uniform(0,20)", samples=1, fresh=3.0, no_value=True)
+    assert result.extras["fresh_draws"]["draws"].tolist() == [3]
+
+
 def test_benders_stopped_gives_a_bound_and_resumes(monkeypatch):
     given = {"sample": "demand*=Uniform(0.6,1.4)", "samples": 3, "objectives": "cost", "no_value": True, "fresh": 0}
     best = clsc.hedge("responsive", **given, route="extensive", workers=1).front["cost"][0]

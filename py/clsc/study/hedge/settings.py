@@ -32,6 +32,7 @@ class Settings:
             raise InputError(f"There is no route '{self.route}'. Choose one of: {', '.join(ROUTES)}.")
         if self.fresh is not None and (self.fresh != int(self.fresh) or self.fresh < 0 or self.fresh == 1):
             raise InputError(f"--fresh {self.fresh}: give a whole number of at least 2, or 0 for no test.")
+        object.__setattr__(self, "fresh", None if self.fresh is None else int(self.fresh))  # such as 1e3
         check_count(self.fresh or 0, "--fresh")
 
     @classmethod
