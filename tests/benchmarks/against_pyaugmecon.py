@@ -40,10 +40,6 @@ from clsc.model import read_model, translate
 
 CLSC = Path(sysconfig.get_path("scripts"), "clsc")
 LEVELS, WORKERS = 11, 2
-WORKER_MARKS = {
-    "--multiprocessing-fork",
-    "clsc.study.workers.process",
-}  # in the command lines of the peer's workers and ours
 TOLERANCE = 1e-5  # of each objective's range, for sampled fronts
 ARRAYS = [
     "col_lower",
@@ -70,8 +66,7 @@ class Case:
 @dataclass(frozen=True)
 class Usage:
     seconds: float
-    main: float  # peak resident memory, MB
-    worker: float  # of the largest worker, or of the main process where that does the work
+    memory: float  # the peak of the largest process, in MB
     error: str
 
 
@@ -109,8 +104,7 @@ def measure(command, folder):
     def watch(main):
         while not done.wait(0.05):
             with suppress(psutil.Error):
-                workers = [child for child in main.children(True) if WORKER_MARKS & set(child.cmdline())]
-                for process in (main, *workers):
+                for process in (main, *main.children(True)):
                     peaks[process.pid] = max(peaks.get(process.pid, 0), peak_memory(process))
 
     began = time.perf_counter()
@@ -119,9 +113,8 @@ def measure(command, folder):
         said = run.communicate()[1].decode(errors="replace")
     seconds = time.perf_counter() - began
     done.set()
-    main = peaks.pop(run.pid, 0)
     error = f"exit status {run.returncode}: {said[-500:]}" if run.returncode else ""
-    return Usage(seconds, main, max(peaks.values(), default=main), error)
+    return Usage(seconds, max(peaks.values(), default=0), error)
 
 
 def peak_memory(process):
@@ -213,7 +206,7 @@ def compare(name, case, options, scratch):
     ]
     sides = list(zip(*runs, strict=True))
     seconds = [median(usage.seconds for usage in side) for side in sides]
-    memory = [f"{max(u.worker for u in side):.0f} ({max(u.main for u in side):.0f})" for side in sides]
+    memory = [f"{max(usage.memory for usage in side):.0f}" for side in sides]
     cells = [name, "exact" if exact else f"{LEVELS} levels", *(f"{s:.2f}" for s in seconds)]
     print(row([*cells, f"{seconds[1] / seconds[0]:.1f}", len(points), len(theirs), *verdicts, *memory]), flush=True)
     return seconds[1] / seconds[0], verdicts[0].islower()
@@ -245,7 +238,7 @@ def main():
         if unknown := set(options.cases) - cases.keys():
             parser.error(f"no case {', '.join(sorted(unknown))}; there are {', '.join(cases)}")
         print(f"highspy {found[1]}; {os.cpu_count()} cores; {platform.platform()}")
-        print("MB is peak memory per worker, with the main process's in brackets.\n")
+        print("MB is the peak memory of the largest process.\n")
         measures = ["clsc s", "peer s", "ratio", "clsc points", "peer points", "clsc front", "peer front"]
         print(row(["case", "front", *measures, "clsc MB", "peer MB"]), row(["---"] * 11), sep="\n")
         results = [compare(name, cases[name], options, scratch) for name in options.cases or cases]

@@ -189,6 +189,20 @@ def test_and_when_the_designs_that_are_ruled_out_pass_it(ampl, monkeypatch):
         solving.loaded.solve(last)
 
 
+def test_a_run_says_so_when_the_embedded_engine_took_over_on_the_way(ampl, write, monkeypatch):
+    solve = AmplEngine.solve
+
+    def refusing(engine, request, stop=None):
+        if request.weights == (0, 1):  # the second row of the payoff table
+            raise DemoLimitError("too many rows")
+        return solve(engine, request, stop)
+
+    monkeypatch.setattr(AmplEngine, "solve", refusing)
+    result = clsc.run(write("m.mod", TEXT), points=2, workers=1)
+    assert front(result) == FRONT and result.complete
+    assert [note for note in result.summary.notes if "the embedded engine took over" in note]
+
+
 def test_where_it_cannot_fall_back_the_error_names_the_licence(ampl, write, monkeypatch):
     monkeypatch.setattr(ampl, "demo_limit", 10)
     with pytest.raises(DemoLimitError, match=r"(?s)demo licence.*no solver 'minos'"):

@@ -49,6 +49,7 @@ class Answer:
     message: str = ""  # why it failed or is unconfirmed; if unbounded, a variable that runs away where one is known
     others: tuple[tuple[Vector, Floats], ...] = ()  # more solutions of the model met on the way, with their objectives
     branched: bool = False  # the solver is known to have searched beyond its first node
+    note: str = ""  # for the user, about the engine itself
 
 
 @dataclass(frozen=True)

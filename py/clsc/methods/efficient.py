@@ -162,13 +162,26 @@ def within(search: Search, scale: Scale, upper: Vector, augmented: bool = True) 
 
 
 def steady_designs(search: Search, scale: Scale, found: list[Found]) -> Job[list[Found]]:
-    """Where the design of the point before does just as well, keep it, so that twin sites do not seem to matter."""
+    """Where the design of the point before does just as well, keep it, so that twin sites do not seem to matter.
+
+    Failing that, keep its sites of any one kind of which as many are open.
+    """
     binary, integer = search.layout.binary, search.layout.integer
+    kinds = [range(block.start, block.span.stop) for block in search.layout.variables if binary[block.span].any()]
     steady = found[:1]
     for item in found[1:]:
         before, z = steady[-1].point, item.point.objectives
-        if not all(search.traits.discrete) and before.design(binary) != item.point.design(binary):
-            reply = yield Subproblem(unit_vector(search.count, 0), (inf, *z[1:]), before.design(integer))
+        for kind in [None, *kinds]:
+            if all(search.traits.discrete) or before.design(binary) == item.point.design(binary):
+                break
+            design = before.design(integer)
+            if kind:
+                own = item.point.design(integer)
+                was, now = ({pair for pair in pairs if pair[0] in kind} for pairs in (design, own))
+                if was == now or len(was) != len(now):
+                    continue
+                design = tuple(sorted(set(own) - now | was))
+            reply = yield Subproblem(unit_vector(search.count, 0), (inf, *z[1:]), design)
             slack = np.array(scale.tolerance(z)) / 100
             if reply.point and np.all(np.abs(np.subtract(reply.point.objectives, z)) <= slack):
                 item = Found(reply.point, item.trouble)

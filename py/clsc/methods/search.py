@@ -67,6 +67,7 @@ class Search:
         self.free: Vector = (inf,) * self.count
         self.archive = Archive(self.count)
         self.solves = 0
+        self.notes: set[str] = set()  # from the engine
         self.expected = 1.0  # how many long solves the method still expects; each gets its share of the time left
         self.on_reply: Callable[[Subproblem, Reply], None] = lambda problem, reply: None
         self.on_progress: Callable[[str, int, int | None], None] = lambda stage, done, total: None
@@ -184,6 +185,7 @@ class Search:
         message = ENOUGH if enough else answer.message
         reply = _at_least(problem, Reply(answer.status, point, min(bound, problem.cutoff), message, others), start)
         self.solves += 1
+        self.notes.update(filter(None, [answer.note]))
         self.archive.add(problem, reply)
         self.on_reply(problem, reply)
         return reply

@@ -71,6 +71,8 @@ class LoadedProblem(CheckedEngine):
 
     def solve(self, request: Request, stop: Stop = None) -> Answer:
         answer = super().solve(request, stop)
+        if note := getattr(self._engine, "note", ""):
+            answer = replace(answer, note=note)
         if not self.layout.settle:
             return answer
         answer = replace(answer, others=tuple(self.settled(*other, request.fixed) for other in answer.others))

@@ -190,6 +190,7 @@ class Solving:
             missing.append(f"and {len(front.missing) - len(missing):,} more ranges")
         if prepared := self.problem.prepared:
             front.notes += notes.idle_sites(prepared, front.points)
+        front.notes += sorted(search.notes)
         status = "partial" if missing else "complete"
         return Findings(status, self._tabulate(front, gaps), search.solves, notes=front.notes, missing=missing)
 
