@@ -1,4 +1,4 @@
-"""Our own search down the levels of a front, against pricing every design by hand."""
+"""Our own search down the levels of a front, against pricing every design by hand, and the LPs that it rests on."""
 
 from itertools import product
 from math import inf
@@ -9,7 +9,9 @@ import pytest
 
 from clsc.engines.check.proof import Prover
 from clsc.engines.check.solutions import ByMatrix
+from clsc.engines.embedded.highs import HighsBackend
 from clsc.engines.embedded.prepare.prepared import prepare
+from clsc.engines.embedded.program import Verdict
 from clsc.engines.embedded.safe_lp import SafeLP
 from clsc.engines.interface import Request, Status
 from clsc.model import parse_model, translate
@@ -80,3 +82,15 @@ def test_going_on_from_a_looser_level_takes_fewer_lps_than_starting_afresh(monke
     for limit in levels:
         cost_by(prover, limit)
     assert len(solved) - afresh < 0.8 * afresh
+
+
+def test_a_ray_that_is_off_by_rounding_proves_nothing_against_a_limit_at_the_optimum(monkeypatch):
+    text = "var x >= 0; var y >= 0; minimize cost: x + 2 * y; minimize co2: x + y; s.t. need: x + y >= 5000;"
+    prepared = prepare(translate(parse_model(text, Path("test.mod")), ""))
+    lp, solve, lies = SafeLP(prepared, prepared.rows), HighsBackend.solve, [Verdict(Status.INFEASIBLE)]
+    # Without its last digits it says that 5000 <= x + y <= 5000 cannot hold.
+    ray = np.array([1 + 1e-13, 0.0, -prepared.units[1]]) / prepared.scaled(prepared.rows).row_scale
+    monkeypatch.setattr(HighsBackend, "solve", lambda *given: lies.pop() if lies else solve(*given))
+    monkeypatch.setattr(HighsBackend, "ray", lambda _: ray)
+    found = lp.solve(np.array([1.0, 2.0]), (prepared.lower, prepared.upper), prepared.limits((inf, 5000.0)))
+    assert found.status == Status.OPTIMAL and found.solution == pytest.approx([5000, 0])

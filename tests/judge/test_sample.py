@@ -31,7 +31,11 @@ def test_no_result_is_wrong_and_few_are_partial(family, solver, first, count):
 
 
 @pytest.mark.parametrize(
-    "name", ["recovery_plant-253", "closed_loop-70", "lot_sizing-563", "many_sites-10", "made_linear-762"]
+    "name",
+    [
+        *("recovery_plant-253", "closed_loop-70", "lot_sizing-563", "many_sites-10", "made_linear-762"),
+        *("closed_loop-54", "closed_loop-133", "network-558"),
+    ],
 )
 def test_cases_that_are_hard_on_the_simplex_method_or_too_large_for_our_own_search(name):
     case = draw(name)

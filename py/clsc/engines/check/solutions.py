@@ -59,6 +59,10 @@ class ByMatrix:
         if answer := next((answer for key, answer in self._recent if key == asked), None):
             return answer
         answer = self._fit(request, integers, deadline, stop)
+        if answer.status == Status.UNCONFIRMED:  # the basis that an earlier LP left may be to blame
+            self._flows.forget()
+            again = self._fit(request, integers, deadline, stop)
+            answer = again if again.status in (Status.OPTIMAL, Status.INFEASIBLE) else answer
         if answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
             self._recent.append((asked, answer))
         return answer

@@ -62,6 +62,7 @@ class SafeLP:
         self._empty = scaled.rows.total(scaled.rows.value != 0) == 0
         leeway = np.concatenate([prepared.leeway, np.zeros(count - len(prepared.leeway))])
         self._leeway = leeway * scaled.row_scale
+        self._reach = np.concatenate([10 * prepared.sizes / scaled.column_scale, np.zeros(count)])
         self._is_limit = np.arange(count) >= rows.count  # on an objective
         self._failures = 0  # of the simplex method, in this solve
         self.multipliers = np.zeros(count)  # of the unscaled rows in the last solve: its duals, or its ray
@@ -86,8 +87,7 @@ class SafeLP:
         if self._empty.all() and np.array_equal(*bounds):
             return Verdict(Status.OPTIMAL, bounds[0], fixed)
         if self._failures:
-            self._highs.start_afresh(0)
-            self._failures = 0
+            self.forget()
         sizes = np.sort(np.abs(at.cost[at.cost != 0]))
         zoom, cost_zoom = 1.0, float(power_of_two(64 / sizes[len(sizes) // 2])) if len(sizes) else 1.0
         residual, feasible = np.zeros(self._rows.count), None
@@ -128,6 +128,11 @@ class SafeLP:
                     return Verdict(Status.OPTIMAL, self._solution(at), value - gap if cutoff is None else bound)
                 feasible = feasible if residual.any() else self._solution(at)
         return Verdict(Status.UNCONFIRMED, feasible)
+
+    def forget(self) -> None:
+        """Start the next solve cold."""
+        self._highs.start_afresh(0)
+        self._failures = 0
 
     def _slopes(self, at: _Iterate) -> Floats:
         """The duals of the objectives' rows, less all that rounding may have added. They give a bound at any limits."""
@@ -206,12 +211,14 @@ class SafeLP:
         ray = np.where(((ray > 0) & (at.lower[own] == -inf)) | ((ray < 0) & (at.upper[own] == inf)), 0.0, ray)
         ray[np.abs(ray) < 1e-14 * np.abs(ray).max()] = 0.0
         combined, magnitude = self._combined(-ray)
-        combined[np.abs(combined) <= 1e-13 * magnitude] = 0.0
-        terms = combined * np.where(combined == 0, 0.0, np.where(combined > 0, at.floor, at.ceiling))
+        slight, least = np.abs(combined) <= 1e-13 * magnitude, np.where(combined > 0, at.floor, at.ceiling)
+        terms = combined * np.where(slight, 0.0, least)
+        # What the ray fails to cancel is not followed to infinity, but it may be all that the contradiction rests on.
+        doubt = np.abs(combined * slight) @ np.minimum(np.abs(least), self._reach + np.abs(at.v))
         shortfall, weight = terms.sum(), np.abs(ray)
         # Leeway is for data that is rounded. It lets nothing pass a closed site, and buys no better objective.
         leeway = self._leeway * (at.rounding > 0) * (not ray[self._is_limit].any())
-        if shortfall > weight @ (at.rounding + leeway) + ROUNDING * np.abs(terms).sum():
+        if shortfall > weight @ (at.rounding + leeway) + ROUNDING * np.abs(terms).sum() + doubt:
             return True
         if widen and shortfall > -inf:
             rounding = at.rounding + ROUNDING * np.abs(at.v[own])
