@@ -1,9 +1,10 @@
-"""Time `clsc run` beside pyaugmecon 2.0.1: same matrix, same HiGHS, gap 0, two workers, whole-process time.
+"""Time `clsc run` beside pyaugmecon 2.0.1: same matrix, Python and HiGHS, gap 0, two workers, whole-process time.
 
-The peer needs Python 3.12 and an environment of its own, with the highspy version that clsc has here:
+The peer needs Python 3.12 and an environment of its own. Give clsc the same Python, as short runs depend on its build:
 
+    python3.12 -m venv ours && ours/bin/pip install . psutil highspy==VERSION
     python3.12 -m venv peer && peer/bin/pip install pyaugmecon==2.0.1 highspy==VERSION
-    python tests/benchmarks/against_pyaugmecon.py --peer peer/bin/python [--folder FOLDER] [CASE ...]
+    ours/bin/python tests/benchmarks/against_pyaugmecon.py --peer peer/bin/python [--folder FOLDER] [CASE ...]
 
 Without a folder it draws its own instances. A folder holds one per subfolder: model.mod, data.dat and, where the front
 is known, front.csv. Pure-integer cases are solved exactly, the others at 11 levels. green_sourcing is always a case.
@@ -230,6 +231,7 @@ def main():
     found = subprocess.run([options.peer, "-c", script], capture_output=True, text=True).stdout.split()
     if found != ["2.0.1", version("highspy")]:
         parser.error(f"run: {options.peer} -m pip install pyaugmecon==2.0.1 highspy=={version('highspy')}")
+    theirs = subprocess.check_output([options.peer, "-c", "import sys; print(sys.version)"], text=True).strip()
 
     with tempfile.TemporaryDirectory(prefix="clsc-benchmark-") as name:
         scratch = Path(name)
@@ -238,6 +240,7 @@ def main():
         if unknown := set(options.cases) - cases.keys():
             parser.error(f"no case {', '.join(sorted(unknown))}; there are {', '.join(cases)}")
         print(f"highspy {found[1]}; {os.cpu_count()} cores; {platform.platform()}")
+        print(f"Python {sys.version}" + f", but the peer has {theirs}" * (theirs != sys.version))
         print("MB is the peak memory of the largest process.\n")
         measures = ["clsc s", "peer s", "ratio", "clsc points", "peer points", "clsc front", "peer front"]
         print(row(["case", "front", *measures, "clsc MB", "peer MB"]), row(["---"] * 11), sep="\n")

@@ -1,5 +1,6 @@
 """A second process that loads what the reports need while a command solves: loading is most of a small report."""
 
+import gc
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -15,6 +16,7 @@ _waiting: list[LocalPool] = []  # whoever takes it from here closes it
 
 class _Writer:
     def open(self) -> Self:
+        gc.disable()  # it writes one small result and ends
         import_module("clsc.report.workbook.book")
         page = import_module("clsc.report.page.document")
         page.template()
