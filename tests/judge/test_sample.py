@@ -42,6 +42,11 @@ def test_cases_that_are_hard_on_the_simplex_method_or_too_large_for_our_own_sear
     assert judge(case, answer_to(case, "highs")).word == "right"
 
 
+def test_a_segment_that_is_cut_just_short_of_where_a_huge_penalty_ends():
+    case = draw("closed_loop-3231")
+    assert judge(case, answer_to(case, "highs")).word == "right"
+
+
 def test_decomposition_of_a_plain_model(monkeypatch):
     proofs, search = [], Decomposition.search
     monkeypatch.setattr(Decomposition, "search", lambda *given: proofs.append(found := search(*given)) or found)

@@ -36,8 +36,10 @@ class Point:
 
     def towards(self, other: "Point", share: float) -> "Point":
         """The solution that share of the way to another of the same design; the model is linear, so it is feasible."""
-        if share <= 0 or share >= 1:
-            return self if share <= 0 else other
+        if share > 0.5:  # from the nearer end, so that a huge value at the other leaves no noise in a small one
+            return other.towards(self, 1 - share)
+        if share <= 0:
+            return self
         size = int(max(self.columns.max(initial=0), other.columns.max(initial=0))) + 1
         here = self.dense(size)
         objectives = tuple(a + share * (b - a) for a, b in zip(self.objectives, other.objectives, strict=True))
