@@ -34,7 +34,7 @@ def test_no_result_is_wrong_and_few_are_partial(family, solver, first, count):
     "name",
     [
         *("recovery_plant-253", "closed_loop-70", "lot_sizing-563", "many_sites-10", "made_linear-762"),
-        *("closed_loop-54", "closed_loop-133", "network-558"),
+        *("closed_loop-54", "closed_loop-133", "network-558", "closed_loop-4646", "network-4776"),
     ],
 )
 def test_cases_that_are_hard_on_the_simplex_method_or_too_large_for_our_own_search(name):
@@ -42,8 +42,9 @@ def test_cases_that_are_hard_on_the_simplex_method_or_too_large_for_our_own_sear
     assert judge(case, answer_to(case, "highs")).word == "right"
 
 
-def test_a_segment_that_is_cut_just_short_of_where_a_huge_penalty_ends():
-    case = draw("closed_loop-3231")
+@pytest.mark.parametrize("name", ["closed_loop-3231", "made_linear-4086", "made_linear-4985"])
+def test_totals_add_up_at_the_open_end_of_a_segment(name):
+    case = draw(name)
     assert judge(case, answer_to(case, "highs")).word == "right"
 
 

@@ -44,6 +44,10 @@ class Scale:
             for z, span, size, step in parts
         )
 
+    def eased(self, upper: Vector, at: Vector) -> Vector:
+        """The bounds with a hair more room, since one at the very optimum can be a hair too tight."""
+        return tuple((upper + np.where(self.steps, 0.0, self.tolerance(at)) / 10).tolist())
+
     def tie_break(self) -> Vector:
         """Weights on all objectives but the first. They are irrational so that no two points tie under them."""
         return (0.0, *(sqrt(0.0101) ** k / span for k, span in enumerate(self.spans[1:])))
@@ -85,6 +89,8 @@ def in_stages(
             reply, capped = yield from _beside_near_optimum(search, scale, k, problem)
         else:
             reply = yield problem
+        if reply.status == Status.INFEASIBLE:
+            reply = yield replace(problem, upper=scale.eased(capped, z))
         trouble = reply.trouble or ("" if reply.point else "the solver lost a solution that it had found")
         trouble = "" if rough else trouble
         found = Found(reply.point or found.point, found.trouble or trouble)
@@ -124,9 +130,8 @@ def polish(search: Search, scale: Scale, found: Found, stages: Sequence[Vector],
     design = point.design(search.layout.integer)
     for weights in stages:
         reply = yield Subproblem(weights, upper, design)
-        if reply.status == Status.INFEASIBLE or reply.hopeless:  # a bound at the very optimum can be a hair too tight
-            slack = np.where(scale.steps, 0.0, scale.tolerance(point.objectives)) / 10
-            reply = yield Subproblem(weights, tuple((upper + slack).tolist()), design)
+        if reply.status == Status.INFEASIBLE or reply.hopeless:
+            reply = yield Subproblem(weights, scale.eased(upper, point.objectives), design)
         if not reply.settled:
             return Found(point, found.trouble or reply.trouble)
         point = reply.point or point

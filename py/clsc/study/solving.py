@@ -170,9 +170,9 @@ class Solving:
 
     def _settled(self, found: Found) -> Found:
         """A point between two others, or one of a fixed design, may still have a helper that is off its true value."""
+        settled = self.loaded.settled if found.attained else self.loaded.settled_open_end
         solution = found.point.dense(len(self.layout.integer))
-        point = Point.of(*self.loaded.settled(found.point.objectives, solution))
-        return replace(found, point=point) if found.attained else found
+        return replace(found, point=Point.of(*settled(found.point.objectives, solution)))
 
     def _findings(self, search: Search, front: Front) -> Findings:
         if not front.points and (failures := search.archive.failures):

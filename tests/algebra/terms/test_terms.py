@@ -130,6 +130,14 @@ def test_a_fixed_charge_leaves_an_open_end():
     assert not result.summary.notes
 
 
+def test_terms_have_their_values_where_another_design_cuts_a_segment_short():
+    text = """var x >= 0, <= 10; var y binary; c: x <= 10 * (1 - y);
+    var Charge = if x > 0 then 1; var Far = abs(x - 5); var Trucks = ceil(x / 3);
+    minimize cost: Charge + x + 5 * y; minimize short: 10 - x - 10 * y;"""
+    front = run(text, exact=True).front[["cost", "short", "attained", "Charge", "Far", "Trucks"]]
+    assert front.values.tolist() == [[0, 10, 1, 0, 5, 0], [1, 10, 0, 1, 5, 0], [5, 6, 0, 1, 1, 2], [5, 0, 1, 0, 5, 0]]
+
+
 def test_a_strict_inequality_that_has_to_hold_gets_a_gap_and_a_note():
     result = run("var x >= 0, <= 9; var y binary; maximize f: x - 9 * y;\nc: x >= 5 ==> y = 1;")
     assert result.front["f"][0] == 4.9999
