@@ -168,6 +168,14 @@ class Model:
                 values[name] = result.at(values)
         return rows
 
+    def sizes(self, values):
+        """The values, but for each term the size of what it is made of, since abs(x - y) is no more exact than x."""
+        sizes = dict(values)
+        for name, cases in self._cases:
+            if name:
+                sizes[name] = max(abs(values[name]), min(result.size_at(sizes) for _, result in cases))
+        return sizes
+
     def minimize(self, name, expression):
         self.objectives[name] = (1, as_sum(expression))
         self._lines.append(f"minimize {name}: {as_sum(expression)};")

@@ -63,7 +63,7 @@ class Hearing:
             raise WrongError(f"a solution lists {min(strangers)}, which the model does not have")
         values = dict.fromkeys([*model.variables, *model.totals], ZERO) | {n: exact(v) for n, v in listed.items()}
         cases = model.complete(values)
-        sizes = tuple(objective.size_at(values) for objective in self.truth.objectives)
+        sizes = tuple(objective.size_at(model.sizes(values)) for objective in self.truth.objectives)
         return Point(row["point"], row, values, self._z(row), sizes, self.truth.designs_at(values), cases)
 
     def _payoff_row(self, row):

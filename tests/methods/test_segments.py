@@ -58,6 +58,15 @@ def test_hand_drawn_fronts(designs, expected, integer):
     assert table(front_of(curves(*designs, integer=integer), exact=True)) == expected
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_cent_among_millions_counts_beside_a_continuous_objective(order):
+    text = """var Small binary; var Large binary; var Make >= 0; s.t. One: Small + Large <= 1;
+    s.t. Room: Make <= 40 * Small + 100 * Large;
+    minimize f0: 5000000.01 * Small + 5000000.02 * Large; minimize f1: 100 - Make;"""
+    front = front_of(text, exact=True, objectives=["f0", "f1"][::order])
+    assert table(front) == [(0, 100, 0, 1), (5000000.01, 60, 0, 1), (5000000.02, 0, 0, 1)][::order]
+
+
 def test_a_segment_has_the_design_of_its_first_row_and_each_row_a_solution():
     front = front_of(curves([(0, 10), (10, 0)], [(2, 9), (6, 1)]), exact=True)
     assert front["design"].tolist() == ["D1", "D2", "D2", "D1", "D1"]

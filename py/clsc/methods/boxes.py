@@ -27,7 +27,7 @@ def solve(search: Search, front: Front, table: Table) -> Front:
     boxes.catch_up()
     front.points, front.missing = boxes.points(), boxes.missing()
     for objective, step, used in zip(search.layout.objectives, search.traits.steps, boxes.step, strict=True):
-        if not step:
+        if not step and not front.segments:  # those are promised less than this
             front.notes.append(
                 f"The values of {objective.name} have no common step, so those closer than {used * (MARGIN + 2):.2g} "
                 "count as equal."

@@ -29,8 +29,8 @@ def solve(search: Search, settings: Settings) -> Front:
     if search.hurried:  # the methods below work their way along the front, so a spread must come first
         augmecon2.solve(search, Settings(points=COARSE_LEVELS.get(search.count, 2)))
     front, table = payoff.start(search)
-    mixed = search.count == 2 and not all(search.traits.discrete)
+    front.segments = search.count == 2 and not all(search.traits.discrete)
     if table is None:
-        front.segments = mixed
         return front
-    return (segments if mixed else boxes).solve(search, front, table)
+    # Beside an objective that moves in steps, each design is one point, and only boxes tell every step from the next.
+    return (segments if front.segments and not any(search.traits.steps) else boxes).solve(search, front, table)

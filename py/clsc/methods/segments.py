@@ -8,7 +8,7 @@ binary, one MIP clears many segments at once, by ruling out the designs already 
 No solution beats the front reported by more than `MARGINS[-1]` in both objectives, on the envelope's scale.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from math import inf
 
@@ -38,7 +38,6 @@ def solve(search: Search, front: Front, table: Table) -> Front:
     points, missing = explorer.result()
     front.points = _reaching(points, table) if not front.missing else points
     front.missing += missing
-    front.segments = True
     return front
 
 
@@ -216,6 +215,9 @@ def _reaching(points: list[Found], table: Table) -> list[Found]:
     first, last = table.rows
     start, end = np.array(points[0].point.objectives), np.array(points[-1].point.objectives)
     if first.point.objectives[0] < start[0] - 1e-13 * abs(start[0]):
+        level = first.point.objectives[1]
+        if start[1] >= level - 1e-13 * abs(level):  # the first row is as good in the second objective, too
+            points = [replace(points[0], attained=False)] * points[0].joins_next + points[1:]
         points = [first, *points]
     if last.point.objectives[1] < end[1] - 1e-13 * abs(end[1]):
         x = last.point.objectives[0]
