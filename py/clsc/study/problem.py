@@ -90,14 +90,6 @@ class LoadedProblem(CheckedEngine):
         moved = self._prepared.terms(true - solution) > 1e-13 * self._prepared.terms(solution)
         return tuple(np.where(moved, self._prepared.objectives(true), objectives).tolist()), true
 
-    def settled_open_end(self, objectives: Vector, solution: Floats) -> tuple[Vector, Floats]:
-        """Likewise, but a term that jumps here and would move the end keeps the value that it has on the segment."""
-        held = set(np.flatnonzero(self.layout.integer & (self.settled(objectives, solution)[1] != solution)).tolist())
-        for column in sorted(held):
-            if np.allclose(self.settled(objectives, solution, held - {column})[0], objectives, rtol=1e-9, atol=0):
-                held.remove(column)
-        return objectives, self.settled(objectives, solution, held)[1]
-
     def handle(self, task: Request, stop: Callable[[], bool], note: Callable[[str], None]) -> Answer:
         return self.solve(task, stop)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from clsc import methods
 from clsc.algebra import translate, validate
@@ -24,6 +25,7 @@ from clsc.study.design.source import with_design
 from clsc.study.design.stage import design_variables
 from clsc.study.network.coordinates import Coordinates
 from clsc.study.network.read import read_network
+from clsc.study.open_ends import settled_end
 from clsc.study.options import Options
 from clsc.study.others import Others
 from clsc.study.problem import Problem, bounded_matrix, bounded_model
@@ -170,9 +172,9 @@ class Solving:
 
     def _settled(self, found: Found) -> Found:
         """A point between two others, or one of a fixed design, may still have a helper that is off its true value."""
-        settled = self.loaded.settled if found.attained else self.loaded.settled_open_end
-        solution = found.point.dense(len(self.layout.integer))
-        return replace(found, point=Point.of(*settled(found.point.objectives, solution)))
+        point, integer = found.point, self.layout.integer
+        settled = partial(self.loaded.settled, point.objectives, point.dense(len(integer)))
+        return replace(found, point=Point.of(*settled()) if found.attained else settled_end(point, integer, settled))
 
     def _findings(self, search: Search, front: Front) -> Findings:
         if not front.points and (failures := search.archive.failures):

@@ -107,6 +107,22 @@ def test_a_front_of_one_measure_against_another(hedge, route):
     assert front[front["attained"] == 1][["cost_expected", "cost_cvar"]].to_numpy().tolist() == [[58, 170], [69, 85]]
 
 
+@pytest.mark.parametrize("on", ["var On = if x > 0 then 1;", "var On binary; s.t. Shut: x <= 10 * On;"])
+@pytest.mark.parametrize(
+    ("risk", "segments"),
+    [
+        ("expected", [[2.5, 10, 1, 0], [7.5, 5, 0, 1], [10, 5, 1, 0], [12, 3, 0, 0]]),  # one scenario pays, then both
+        ("worst", [[5, 10, 1, 0], [12, 3, 0, 0]]),
+    ],
+)
+def test_a_fixed_charge_in_the_second_stage_leaves_an_open_end(hedge, on, risk, segments):
+    model = f"""param need default 10; var y binary; var x >= 0; s.t. Room: x <= 10 * (1 - y); {on}
+    minimize cost: 5 * On + x + 12 * y; minimize short: need - x - 10 * y;"""
+    front = hedge(model, "scenario,need\na,10\nb,10\n", risk=risk, exact=True, first_stage="y").front
+    found = front.iloc[:, 1:3].join(front[["joins_next", "attained"]]).to_numpy().tolist()
+    assert found == [[0, 10, 0, 1], *segments, [12, 0, 0, 1]]
+
+
 @pytest.mark.parametrize("route", ROUTES)
 def test_bounds_fixes_and_a_given_design(hedge, route):
     def cost(**options):

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate
@@ -106,11 +106,12 @@ class TwoStage:
     def signs(self) -> Floats:
         return np.array([-1.0 if objective.maximize else 1.0 for objective in self.matrices[0].objectives])
 
-    def settled(self, solution: Floats) -> Floats:
+    def settled(self, solution: Floats, held: Collection[int] = ()) -> Floats:
         """With the true values of terms such as `max`, where a solver may have left room."""
         for matrix, places in zip(self.matrices, self.places, strict=True):
             if matrix.settle:
-                solution[places] = matrix.settle(solution[places], ())
+                own = np.flatnonzero(np.isin(places, list(held))).tolist()
+                solution[places] = matrix.settle(solution[places], own)
         return solution
 
     def outcomes(self, solution: Floats) -> Floats:

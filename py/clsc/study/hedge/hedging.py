@@ -174,7 +174,8 @@ class Hedging(Solving):
 
     def _findings(self, search: Search, front: Front) -> Findings:
         self.close()  # with its workers
-        self.front, lacking = at_their_best(self.two_stage, front, self._upper is not None, self.singles)
+        may_improve = self._upper is not None
+        self.front, lacking = at_their_best(self.two_stage, front, self.layout.integer, may_improve, self.singles)
         if lacking:
             self.front.missing.append(Missing(lacking, what="each scenario's best use of the design"))
         return super()._findings(search, self.front)

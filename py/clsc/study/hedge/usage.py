@@ -5,27 +5,30 @@ solved again with the design fixed: for the objectives in their order, within li
 it was.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
-from clsc.engines.interface import Status
+from clsc.engines.interface import Status, Vector
 from clsc.engines.two_stage.problem import TwoStage
 from clsc.methods.front import Found, Front
 from clsc.methods.records import Point
-from clsc.model.matrix import Floats
+from clsc.model.matrix import Flags, Floats
 from clsc.study.hedge.alone import Singles, Task
+from clsc.study.open_ends import settled_end
 
 SAME = 1e-9  # a measure that changes by less than this share of the outcomes is left as it was proven
 SLIGHT = 1e-6  # a scenario with less probability can be lost in a solver's tolerances
 
 
-def at_their_best(problem: TwoStage, front: Front, may_improve: bool, singles: Singles) -> tuple[Front, str]:
+def at_their_best(
+    problem: TwoStage, front: Front, integer: Flags, may_improve: bool, singles: Singles
+) -> tuple[Front, str]:
     """The front with these flows, and why any are lacking. Not `may_improve` if --bound forbids a good outcome."""
     points = list(dict.fromkeys(found.point for found in (*front.points, *front.payoff) if found))
-    width = problem.variables[-1].span.stop + len(problem.goals) * (1 + len(problem.names))
-    order = problem.objectives
+    width, order = len(integer), problem.objectives
     tasks: dict[tuple, Task] = {}
     wanted: dict[Point, dict[int, tuple]] = {point: {} for point in points}
     for point in points if may_improve else ():
@@ -47,7 +50,8 @@ def at_their_best(problem: TwoStage, front: Front, may_improve: bool, singles: S
         better[point] = _measured(problem, point, problem.settled(solution))
 
     def renewed(found: Found) -> Found:
-        return replace(found, point=better[found.point])
+        point = better[found.point]
+        return replace(found, point=point if found.attained else _open_end(problem, found.point, point, integer))
 
     payoff = [found and renewed(found) for found in front.payoff]
     kept: list[Found] = []
@@ -56,6 +60,17 @@ def at_their_best(problem: TwoStage, front: Front, may_improve: bool, singles: S
             found = replace(found, attained=kept.pop().attained or found.attained)
         kept.append(found)
     return replace(front, payoff=payoff, points=kept), lacking
+
+
+def _open_end(problem: TwoStage, end: Point, better: Point, integer: Flags) -> Point:
+    """It must stay where it is. Other flows may reach the point that dominates it, but the segment does not."""
+
+    def settled(held: Collection[int]) -> tuple[Vector, Floats]:
+        solution = problem.settled(end.dense(len(integer)), held)
+        return _measured(problem, end, solution).objectives, solution
+
+    end = _measured(problem, end, end.dense(len(integer)))
+    return better if better.objectives == end.objectives else settled_end(end, integer, settled)
 
 
 def _limits(problem: TwoStage, outcomes: Floats, order: list[int]) -> Floats:
