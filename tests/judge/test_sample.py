@@ -42,7 +42,9 @@ def test_cases_that_are_hard_on_the_simplex_method_or_too_large_for_our_own_sear
     assert judge(case, answer_to(case, "highs")).word == "right"
 
 
-@pytest.mark.parametrize("name", ["closed_loop-3231", "closed_loop-5711", "made_linear-4086", "made_linear-4985"])
+@pytest.mark.parametrize(
+    "name", ["closed_loop-3231", "closed_loop-5711", "made_linear-4086", "made_linear-4985", "made_linear-7189"]
+)
 def test_the_open_end_of_a_segment_is_marked_and_its_totals_add_up(name):
     case = draw(name)
     assert judge(case, answer_to(case, "highs")).word == "right"

@@ -38,11 +38,12 @@ class Point:
         """The solution that share of the way to another of the same design; the model is linear, so it is feasible."""
         if share > 0.5:  # from the nearer end, so that a huge value at the other leaves no noise in a small one
             return other.towards(self, 1 - share)
-        if share <= 0:
+        objectives = tuple(a + share * (b - a) for a, b in zip(self.objectives, other.objectives, strict=True))
+        # A step that is mere rounding error would show as a trace of cost on a lane that carries nothing.
+        if share <= 0 or np.allclose(objectives, self.objectives, rtol=1e-14, atol=0):
             return self
         size = int(max(self.columns.max(initial=0), other.columns.max(initial=0))) + 1
         here = self.dense(size)
-        objectives = tuple(a + share * (b - a) for a, b in zip(self.objectives, other.objectives, strict=True))
         return Point.of(objectives, here + share * (other.dense(size) - here))
 
 
