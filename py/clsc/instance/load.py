@@ -105,8 +105,10 @@ def _read_layers(model: Model, paths: list[Path | Mapping]) -> list[Layer]:
 
 def _is_dat(path: Path) -> bool:
     suffix = path.suffix.lower()
-    if path.is_dir() or suffix == ".dat":
-        return not path.is_dir()
+    if path.is_dir():
+        return False
+    if suffix == ".dat":  # known without loading the code for tables
+        return True
     from clsc.instance.tables.sheets import TEXT_TABLES, WORKBOOKS
 
     if suffix in _OTHER_SPREADSHEETS:

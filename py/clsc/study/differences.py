@@ -39,10 +39,10 @@ def differences(first: Path, second: Path) -> list[Difference]:
         found += [(name, "differs") for name in others if old["inputs"].get(name) != new["inputs"].get(name)]
     if _measure(before) != _measure(after):
         found.append(("objectives", f"{_measure(before)} → {_measure(after)}"))
+    held_alike = old["inputs"].get("design.json") == new["inputs"].get("design.json")
     hedged = old["kind"] == new["kind"] == "hedge"  # in a run, the first stage only names the design
     for option, flag in (HELD | ({"first_stage": "--first-stage"} if hedged else {})).items():
         was, now = (summary.options.get(option) or [] for summary in (before, after))
-        held_alike = old["inputs"].get("design.json") == new["inputs"].get("design.json")
         if not (held_alike if option == "design" else was == now):
             was, now = (given if isinstance(given, str) else ", ".join(given) or "none" for given in (was, now))
             found.append((flag, f"{was} → {now}"))

@@ -88,9 +88,9 @@ def _runs(comparison: Comparison) -> Table:
 
 
 def _coverage(comparison: Comparison) -> Table:
-    coverage = comparison.coverage
+    coverage, shares = comparison.coverage, plain(comparison.coverage)
     numbers = Numbers(1, percent=True).apart(coverage.to_numpy().ravel().tolist(), NOISE)
-    columns = [Column(label(run), plain(coverage).column(run), numbers) for run in coverage.columns]
+    columns = [Column(label(run), shares.column(run), numbers) for run in coverage.columns]
     note = "The share of the column's points that the row's front matches or beats in every objective."
     return Table("Coverage", [Column("run", [label(run) for run in coverage.index]), *columns], note)
 

@@ -24,7 +24,7 @@ MOST_FLOWS = 5  # entries of one variable
 class Plan:
     """The point of a run that was named, or the recommended one."""
 
-    def __init__(self, comparison: Comparison, name: str) -> None:
+    def __init__(self, comparison: Comparison, name: str, differences: list[list[str]]) -> None:
         self.name, self.result, self.point = name, comparison.results[name], comparison.points[name]
         front, objectives = plain(comparison.fronts[name]), comparison.objectives
         self.heading = name if len(front.rows) == 1 else f"{name}:{self.point}"
@@ -34,10 +34,15 @@ class Plan:
         self.bests = [(max if one.maximize else min)(front.column(one.column)) for one in objectives]
         self.spots = [Spot.of(one, self.row[one.column], front.column(one.column)) for one in objectives]
         self.solutions = self.result.plain("solutions")
-        self.sites = Sites(self.result.summary, [self.result, *comparison.results.values()])
-        listed = [(what, how) for run, what, how in plain(comparison.differences).rows if run == name]
+        self._beside = comparison.results.values()
+        listed = [(what, how) for run, what, how in differences if run == name]
         self.changed = [f"{what} {how}" for what, how in listed]
         self.changed_data = [f"{what} {how}" for what, how in listed if not what.startswith("--")]
+
+    @cached_property
+    def sites(self) -> Sites:
+        """It reads every run's network, and only the plans that are shown need it."""
+        return Sites(self.result.summary, [self.result, *self._beside])
 
     @cached_property
     def design(self) -> Design:
@@ -49,12 +54,12 @@ class Plans:
 
     def __init__(self, comparison: Comparison) -> None:
         self.objectives = comparison.objectives
-        self.every = {name: Plan(comparison, name) for name in comparison.results}
+        listed = None if comparison.differences is None else plain(comparison.differences)
+        self.every = {name: Plan(comparison, name, listed.rows if listed else []) for name in comparison.results}
         self.shown = list(self.every.values())[:MOST_PLANS]
         self.gains = [] if comparison.gains is None else plain(comparison.gains).records()
-        listed = comparison.differences
-        headings = [] if listed is None else ["run", "what", "change"][len(comparison.fronts) == 2 :]
-        columns = [Column(heading, plain(listed).column(heading)) for heading in headings]
+        headings = ["run", "what", "change"][len(comparison.fronts) == 2 :]
+        columns = [Column(heading, listed.column(heading)) for heading in headings] if listed else []
         self.differences = Table("What differed", columns, f"Against {next(iter(comparison.fronts))}.")
 
     def lead(self) -> list[tuple[str, str]]:
